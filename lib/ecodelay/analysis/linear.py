@@ -1,0 +1,160 @@
+"""The linear delay equation that governs small departures from an equilibrium."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..equations.model import Model
+from ..equations.program import Program
+from ..equations.system import System
+from ..errors import AnalysisError, ModelError
+from ..inputs import Array, state_vector
+
+Complex = NDArray[np.complex128]
+
+
+def require_autonomous(model: Model) -> None:
+    """Refuse a model that has no equilibria because time appears in it."""
+    if not isinstance(model, Model):
+        raise ModelError(f"the first argument must be a Model, not a {type(model).__name__}.")
+    if model.system.seasonal:
+        raise ModelError(
+            "the model has t in its rates, so it has no equilibria. "
+            "Put a parameter in place of t to freeze the seasons."
+        )
+
+
+@lru_cache(maxsize=256)
+def _sizes(system: System) -> tuple[Program, list[int]]:
+    program = Program(system.program.steps)
+    return program, program.sizes(system.rates)
+
+
+def imbalance(model: Model, state: Array, rates: Array) -> float:
+    """Measure the rates at a constant state against the size of their terms: 0 is at rest."""
+    program, outputs = _sizes(model.system)
+    sizes = np.array(program.values(outputs, model.params, state))
+    with np.errstate(all="ignore"):
+        return float(np.max(np.abs(rates) / (sizes + 1e-300)))
+
+
+def jacobians(model: Model, state: Any) -> tuple[Array, Array]:
+    """Return delays τₖ and matrices Aₖ such that u' = Σₖ Aₖ u(t − τₖ) near an equilibrium.
+
+    The first delay is 0. The derivatives are exact. A state whose rates are more than a
+    millionth of their terms is refused, and so is one where a derivative does not exist.
+    """
+    require_autonomous(model)
+    point = state_vector(state, model.states, "the state")
+    rates, delays, matrices = model.symbolic.evaluate(point, model.params)
+    shown = "(" + ", ".join(f"{value:.6g}" for value in point) + ")"
+    if not np.isfinite(matrices).all():
+        matrices = model.symbolic.exact_jacobians(point, model.params)
+    if not (np.isfinite(matrices).all() and np.isfinite(rates).all()):
+        raise AnalysisError(f"no Jacobian exists at {shown}: a rate is singular or has a corner.")
+    if rates.any() and not imbalance(model, point, rates) <= 1e-6:
+        raise ModelError(
+            f"{shown} is not an equilibrium: the rates there are {rates}. "
+            "Take one from equilibria(model), or refine it with equilibrium_near(model, state)."
+        )
+    return delays, matrices
+
+
+def without_dead_ends(matrices: Array) -> Array:
+    """Zero the couplings that lie on no feedback loop. The determinant does not contain them."""
+    n = matrices.shape[1]
+    reach = matrices.any(axis=0) | np.eye(n, dtype=bool)
+    for _ in range(n.bit_length()):
+        reach = reach @ reach
+    return np.asarray(matrices * reach.T)
+
+
+def spectral_bound(matrices: Array, weights: ArrayLike = 1.0) -> float:
+    """Bound the eigenvalues of Σₖ zₖAₖ over all |zₖ| ≤ `weights`, by Perron's theorem."""
+    total = np.sum(np.abs(matrices).T * np.asarray(weights), axis=-1)
+    return float(np.abs(np.linalg.eigvals(total)).max()) if np.isfinite(total).all() else np.inf
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """The characteristic matrix Δ(λ) = λI − Σₖ Aₖ exp(−λτₖ)."""
+
+    delays: Array
+    matrices: Array
+
+    @classmethod
+    def of(cls, delays: Array, matrices: Array) -> Characteristic:
+        """Merge equal delays and drop idle ones. The first delay of the result is 0."""
+        distinct = np.unique(np.append(delays, 0.0))
+        merged = without_dead_ends(np.array([matrices[delays == d].sum(axis=0) for d in distinct]))
+        used = merged.any(axis=(1, 2)) | (distinct == 0)
+        return cls(distinct[used], merged[used])
+
+    @property
+    def size(self) -> int:
+        """The number of states."""
+        return int(self.matrices.shape[1])
+
+    def _sum(self, weights: Complex) -> Complex:
+        return np.asarray(np.einsum("mk,kij->mij", weights, self.matrices))
+
+    def __call__(self, points: Complex) -> Complex:
+        """Evaluate Δ at each point."""
+        waves = np.exp(-np.outer(points, self.delays))
+        return np.asarray(points[:, None, None] * np.eye(self.size) - self._sum(waves))
+
+    def log_derivative(self, points: Complex) -> tuple[Complex, Complex]:
+        """Return f/|f| and f'/f at each point, for f = det Δ. On a root they are 0 and infinite."""
+        with np.errstate(all="ignore"):
+            matrix = self(points)
+            waves = np.exp(-np.outer(points, self.delays))
+            slope = np.eye(self.size) + self._sum(waves * self.delays)
+            phase = np.linalg.slogdet(matrix).sign
+            usable = np.isfinite(phase) & (phase != 0)
+            ratio = np.where(phase == 0, np.inf, np.nan).astype(complex)
+            ratio[usable] = np.einsum("mii->m", np.linalg.solve(matrix[usable], slope[usable]))
+        return phase, ratio
+
+    def radius(self, line: float) -> float:
+        """Bound |λ| for the roots with Re λ ≥ `line`."""
+        with np.errstate(all="ignore"):
+            return spectral_bound(self.matrices, np.exp(-line * self.delays))
+
+    def count(self, line: float, max_samples: int = 1_000_000) -> int | None:
+        """Count the roots with Re λ > `line` by the argument principle; None if one is on the line.
+
+        The argument of det Δ is followed up the line until it is beyond all roots, on samples
+        that are added wherever it turns fast. The rest of the turn is known in closed form.
+        """
+        top = 1.5 * self.radius(line) + abs(line) + 1e-300
+        heights = np.linspace(0, 1, 48) ** 3 * min(top, 1e300)
+        phase, ratio = self.log_derivative(line + 1j * heights)
+        while np.isfinite(top) and len(heights) < max_samples:
+            if not phase.all():
+                return None
+            turns, gaps = np.angle(phase[1:] * phase[:-1].conj()), np.diff(heights)
+            speed = np.maximum(np.abs(ratio[1:]), np.abs(ratio[:-1])) * gaps
+            coarse = np.flatnonzero(~((np.abs(turns) < 1) & (speed < 1)))
+            if not coarse.size:
+                factors = np.linalg.eigvals(self(np.array([line + 1j * top]))[0])
+                return round(float(np.angle(factors).sum() - turns.sum()) / np.pi)
+            if np.any(gaps[coarse] < 1e-14 * np.maximum(heights[coarse], 1e-6 * top)):
+                return None
+            added = (heights[coarse, None] + gaps[coarse, None] * [0.25, 0.5, 0.75]).ravel()
+            order = np.argsort(np.concatenate([heights, added]))
+            heights, phase, ratio = (
+                np.concatenate(pair)[order]
+                for pair in zip(
+                    (heights, phase, ratio),
+                    (added, *self.log_derivative(line + 1j * added)),
+                    strict=True,
+                )
+            )
+        raise AnalysisError(
+            f"too many roots lie near or right of {line:g} to count. Choose a larger right_of."
+        )

@@ -1,0 +1,196 @@
+"""Roots of the characteristic equation at an equilibrium."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..equations.model import Model
+from ..errors import AnalysisError
+from ..inputs import Array, number
+from .linear import Characteristic, Complex, jacobians
+
+MAX_ROOTS = 5_000
+_DEFAULT_COUNT = 10
+_DEGREE = 20
+# Collocation of that degree resolves the roots with |λ − centre|·τ up to about this.
+_REACH = 16.0
+_MAX_TILES = 2_048
+
+
+def roots(model: Model, state: Any, right_of: float | None = None) -> Complex:
+    """Find roots of det(λI − Σₖ Aₖ exp(−λτₖ)) = 0 at an equilibrium, rightmost first.
+
+    Both roots of a conjugate pair are listed, and each as often as its multiplicity. With
+    `right_of`, the result is every root with a larger real part; without, about the ten
+    rightmost, or fewer if the others lie far to the left, as with a very short delay.
+    The equilibrium is stable if `roots(model, state)[0].real < 0`.
+
+    Chebyshev collocation proposes roots and Newton's method polishes them. The argument
+    principle then counts them independently; `AnalysisError` is raised if the counts differ.
+    """
+    equation = Characteristic.of(*jacobians(model, state))
+    line = -np.inf if right_of is None else number(right_of, "right_of")
+    if len(equation.delays) == 1:
+        found = _ordered(np.linalg.eigvals(equation.matrices[0]))
+    else:
+        found = _search(equation, None if right_of is None else line)
+    return found[found.real > line]
+
+
+def _ordered(found: Any) -> Complex:
+    return np.asarray(found[np.lexsort((-found.imag, np.abs(found.imag), -found.real))], complex)
+
+
+def _search(equation: Characteristic, right_of: float | None) -> Complex:
+    """Cover the plane upwards with tiles until the roots found are all that the count allows."""
+    longest, matrices = equation.delays[-1], equation.matrices
+    seeds = np.linalg.eigvals([matrices[0], matrices.sum(axis=0)]).ravel().astype(complex)
+    upper = np.zeros(0, complex)
+    tiles, columns = range(4 if right_of is None else 2), [0.0]
+    while True:
+        centres = [x + 1j * k * _REACH / longest for x in columns for k in tiles]
+        seeds = np.concatenate([seeds, upper, *(_collocate(equation, c) for c in centres)])
+        upper = _distinct(equation, _polish(equation, seeds))
+        found = _ordered(np.concatenate([upper, upper[upper.imag > 0].conj()]))
+        line, expected = _census(equation, found.real, right_of)
+        found = found[found.real > line]
+        if expected == len(found) and (expected or right_of is not None):
+            return found
+        if tiles.stop >= _MAX_TILES:
+            raise AnalysisError(
+                f"the roots right of {line:g} are not confirmed: collocation finds "
+                f"{len(found)}, and the argument principle counts {expected}."
+            )
+        # Far to the left exp(λθ) varies too much for one polynomial, so tiles follow the line.
+        wanted = [0.0, line] if line * longest < -_REACH / 2 else [0.0]
+        tiles = range(tiles.stop if wanted == columns else 0, 2 * tiles.stop)
+        seeds, columns = seeds[:0], wanted
+
+
+def _census(
+    equation: Characteristic, real_parts: Array, right_of: float | None
+) -> tuple[float, int | None]:
+    """Choose a line and count the roots right of it; by default, fewer where ten are too costly."""
+    longest = equation.delays[-1]
+    if right_of is None:
+        for wanted in np.unique(real_parts[:_DEFAULT_COUNT])[:-1]:
+            with suppress(AnalysisError):
+                line = _line(real_parts, wanted, longest)
+                return line, equation.count(line, max_samples=30_000)
+    line = _line(real_parts, next(iter(real_parts), 0.0) if right_of is None else right_of, longest)
+    count = equation.count(line)
+    if count and count > MAX_ROOTS:
+        raise AnalysisError(f"{count:,} roots lie right of {line:g}; the limit is {MAX_ROOTS:,}.")
+    return line, count
+
+
+def _line(real_parts: Array, right_of: float, longest: float) -> float:
+    """Choose where to count: a little left of the roots wanted, and not on a root."""
+    size = np.abs(real_parts[real_parts >= right_of]).max(initial=abs(right_of))
+    close = 1e-10 * max(size, min(1 / longest, 1.0))
+    for value in real_parts[real_parts < right_of]:
+        if value < right_of - close:
+            return float(max((value + right_of) / 2, right_of - 0.01 / longest))
+        right_of = value
+    return float(right_of - 0.01 * min(1 / longest, max(size, 1.0)))
+
+
+@cache
+def _chebyshev() -> tuple[Array, Array]:
+    """Map values at the Chebyshev points, from 1 to -1, to coefficients and to derivatives."""
+    points = np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
+    coefficients = np.linalg.inv(chebyshev.chebvander(points, _DEGREE))
+    return coefficients, chebyshev.chebval(points, chebyshev.chebder(coefficients)).T
+
+
+def _collocate(equation: Characteristic, centre: complex) -> Complex:
+    """Approximate the roots near `centre` by eigenvalues of the discretised delay equation."""
+    n, longest = equation.size, equation.delays[-1]
+    coefficients, derivative = _chebyshev()
+    reading = chebyshev.chebvander(1 - 2 * equation.delays / longest, _DEGREE) @ coefficients
+    shift = centre if centre.imag else centre.real
+    weights = reading * np.exp(-shift * equation.delays)[:, None]
+    generator = np.kron(2 / longest * derivative, np.eye(n)).astype(weights.dtype)
+    generator[:n] = np.einsum("kp,kij->ipj", weights, equation.matrices).reshape(n, -1)
+    generator[:n, :n] -= shift * np.eye(n)
+    values = np.linalg.eigvals(generator)
+    near = np.abs(values.imag) * longest < _REACH
+    return np.asarray(values[near & (values.imag + centre.imag >= 0)] + centre, complex)
+
+
+def _polish(equation: Characteristic, seeds: Complex) -> Complex:
+    """Run Newton's method on det Δ from each seed, and keep those that settle."""
+    points, steps = seeds.copy(), np.full(len(seeds), np.inf)
+    active = np.arange(len(seeds))
+    for iteration in range(60):
+        with np.errstate(all="ignore"):
+            ratio = equation.log_derivative(points[active])[1]
+            step = np.where(np.isinf(ratio), 0, 1 / ratio)
+        # Even a multiple root shortens every step; a seed that does not is wandering.
+        shrinking = (np.abs(step) < steps[active]) | ((iteration < 6) & np.isfinite(step))
+        active, step = active[shrinking], step[shrinking]
+        points[active] -= step
+        steps[active] = np.abs(step)
+        active = active[steps[active] > 1e-15 * np.abs(points[active])]
+        if not active.size:
+            break
+    return points[steps < 0.1 * _neighbourhood(equation, points)]
+
+
+def _neighbourhood(equation: Characteristic, points: Any) -> Any:
+    """Give the distance within which roots are examined together."""
+    return 1e-3 * np.minimum(1 / equation.delays[-1], np.abs(points) + equation.radius(0))
+
+
+def _distinct(equation: Characteristic, points: Complex) -> Complex:
+    """Reduce polished points to the roots with Im λ ≥ 0, each as often as its multiplicity.
+
+    Integrals of f'/f around a small circle give the number of roots inside and their power
+    sums. The mean of a multiple root's copies is accurate where each copy is not.
+    """
+    points, found = points.real + 1j * np.abs(points.imag), []
+    circle = np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
+    reaches = _neighbourhood(equation, points)
+    while points.size:
+        point, inside = points[0], np.arange(len(points)) == 0
+        for radius in reaches[0] * np.array([1, 0.3, 3, 0.1, 0.01]):
+            centre = point if point.imag > radius else point.real
+            terms = equation.log_derivative(centre + radius * circle)[1] * radius * circle
+            total = terms.mean()
+            if not (np.isfinite(total) and abs(total - round(total.real)) < 1e-4):
+                continue
+            cluster = _cluster(equation, terms, circle, centre, radius, point)
+            found += [root for root in cluster if root.imag >= 0]
+            inside |= np.abs(points - centre) < radius
+            break
+        points, reaches = points[~inside], reaches[~inside]
+    return np.array(found, complex)
+
+
+def _cluster(
+    equation: Characteristic,
+    terms: Complex,
+    circle: Complex,
+    centre: complex,
+    radius: float,
+    point: complex,
+) -> list[complex]:
+    """Recover the roots inside one circle from the terms of the integral around it."""
+    count, on_axis = round(terms.mean().real), centre.imag == 0
+    if count <= 1:
+        return [complex(point.real) if on_axis else point] * count
+    sums = [np.mean(terms * circle**k) for k in range(1, count + 1)]
+    polynomial: list[Any] = [1.0]
+    for k in range(1, count + 1):  # Newton's identities
+        polynomial.append(-np.dot(polynomial[::-1], sums[:k]) / k)
+    offsets = radius * np.roots(np.real(polynomial) if on_axis else polynomial)
+    middle = centre + offsets.mean()
+    blur = 10 * 1e-16 ** (1 / count) * max(abs(centre), 1e3 * radius)
+    if np.abs(offsets - offsets.mean()).max() < blur:
+        return [complex(middle.real if on_axis else middle)] * count
+    return list(_polish(equation, np.asarray(centre + offsets, complex)))

@@ -1,0 +1,131 @@
+"""Equilibria: the constant solutions of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..equations.model import Model
+from ..equations.program import Step
+from ..equations.symbolic import ARITHMETIC, exact
+from ..errors import AnalysisError, ModelError
+from ..inputs import Array, interval, per_state, state_vector
+from .algebraic import nonnegative_zeros
+from .linear import imbalance, require_autonomous
+
+DEFAULT_BOX = (0.0, 1e6)
+_STARTS = 512
+_MAX_DEGREE = 50
+
+
+def equilibria(model: Model, box: Any = None) -> list[Array]:
+    """Find the equilibria with no negative state, those on the boundary included.
+
+    They are ordered by the number of states that are not zero, then by value. A point where a
+    rate is undefined, such as 0/0, is not listed.
+
+    If the rates are rational in the states, the list is complete: it comes from exact algebra.
+    Otherwise it holds those that Newton's method finds from 512 starts in `box`, and some may
+    be missed. `box` is a range (low, high) for all states, or a list or dict of ranges; by
+    default (0, 1e6). Giving one selects that search for a rational model too, which is quicker
+    for a large one. Equilibria that form a line raise `AnalysisError`.
+    """
+    require_autonomous(model)
+    fractions = _as_fractions(model) if box is None else None
+    if fractions:
+        found = [np.array(p) for p in nonnegative_zeros(*fractions, model.symbolic.states)]
+    else:
+        found = _search(model, DEFAULT_BOX if box is None else box)
+    return sorted(found, key=lambda point: (np.count_nonzero(point), *point))
+
+
+def equilibrium_near(model: Model, guess: Any) -> Array:
+    """Refine a guess to an equilibrium by Newton's method, or raise `AnalysisError`.
+
+    This is the quick way to follow one equilibrium while a parameter moves in small steps.
+    """
+    require_autonomous(model)
+    point = _newton(model, state_vector(guess, model.states, "the guess"))
+    if point is None:
+        raise AnalysisError(f"Newton's method finds no equilibrium from {guess}.")
+    return point
+
+
+def _as_fractions(model: Model) -> tuple[list[sp.Expr], list[sp.Expr]] | None:
+    """Return the rates' numerators and all that they divide by, if they are rational."""
+    program, states = model.system.program, model.symbolic.states
+    denominators = []
+
+    def rule(step: Step, args: list[Any]) -> Any:
+        if step.op in ("state", "past"):
+            return states[step.value]
+        if None in args:
+            return None
+        whole = step.op != "^" or (args[1].is_Integer and abs(args[1]) <= _MAX_DEGREE)
+        position = program.add(step.op, *step.args, value=step.value)
+        if program.constant[position]:
+            value = program.values([position], model.params)[0]
+            if not np.isfinite(value):
+                raise ModelError("a constant part of the rates is infinite or undefined.")
+            if step.op == "^" or step.op not in ARITHMETIC:
+                return exact(value)
+        if not (whole and step.op in ARITHMETIC):
+            return None
+        if step.op == "/" or (step.op == "^" and args[1] < 0):
+            denominators.append(args[step.op == "/"])
+        return ARITHMETIC[step.op](*args)
+
+    rates = program.fold(model.system.rates, rule)
+    if None in rates:
+        return None
+    if 0 in denominators:
+        raise ModelError("the rates divide by zero at every state.")
+    numerators = [expression.as_numer_denom()[0] for expression in rates + denominators]
+    return numerators[: len(rates)], numerators[len(rates) :]
+
+
+def _newton(model: Model, start: Array, stay_positive: bool = False) -> Array | None:
+    """Iterate on the states that are not at rest at zero. None if it does not converge."""
+    point = start.copy()
+    for _ in range(80):
+        rates, _delays, matrices = model.symbolic.evaluate(point, model.params)
+        free = (point != 0) | (rates != 0)
+        jacobian = matrices.sum(axis=0)[free][:, free]
+        if not (np.isfinite(rates).all() and np.isfinite(jacobian).all()):
+            return None
+        step = np.zeros(len(point))
+        try:
+            step[free] = np.linalg.solve(jacobian, rates[free])
+        except np.linalg.LinAlgError:
+            step[free] = np.linalg.lstsq(jacobian, rates[free])[0]
+        if np.all(np.abs(step) <= 1e-9 * np.abs(point)):
+            return point - step if imbalance(model, point, rates) < 1e-7 else None
+        point = np.maximum(point - step, point / 10) if stay_positive else point - step
+        point[np.abs(point) < 1e-20 * np.abs(start)] = 0
+    return None
+
+
+def _search(model: Model, box: Any) -> list[Array]:
+    from scipy.stats import qmc  # slow to import
+
+    one_range = not isinstance(box, Mapping) and np.ndim(np.array(box, dtype=object)) == 1
+    ranges = per_state([box] * len(model.states) if one_range else box, model.states, "the box")
+    low, high = np.array([interval(r, "a range of the box") for r in ranges]).T
+    low, n = np.maximum(low, 0), len(ranges)
+    unit = qmc.Sobol(2 * n, seed=0).random(_STARTS)
+    # Starts are spread evenly, by turns in size and in order of magnitude; some states start at 0.
+    spread = np.where(np.arange(_STARTS)[:, None] % 4, 1e-10 ** unit[:, :n], unit[:, :n])
+    starts = low + (high - low) * spread * (unit[:, n:] > 0.2)
+    found: list[Array] = []
+    for start in np.unique(np.vstack([low, starts]), axis=0):
+        point = _newton(model, start, stay_positive=True)
+        if point is None or np.any((point < low * (1 - 1e-9)) | (point > high * (1 + 1e-9))):
+            continue
+        if not any(np.allclose(point, other, rtol=1e-6, atol=0) for other in found):
+            found.append(point)
+    if len(found) > _STARTS // 8:
+        raise AnalysisError("the equilibria in the box are very many, or form a line.")
+    return found

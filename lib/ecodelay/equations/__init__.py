@@ -1,0 +1,1 @@
+"""A model's equations: from text to a checked program, derivatives and LaTeX."""

@@ -1,0 +1,145 @@
+"""A flat list of arithmetic steps: the form from which every other form of a model is made."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..errors import ModelError
+
+T = TypeVar("T")
+MAX_STEPS = 100_000
+
+FUNCTIONS: dict[str, np.ufunc] = {
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "atan": np.arctan,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
+    "abs": np.abs,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+_ARITHMETIC = FUNCTIONS | {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "negative": np.negative,
+}
+_VARYING = ("time", "state", "past")
+
+
+class Step(NamedTuple):
+    """One operation on the results of earlier steps, which `args` gives by position.
+
+    The leaves are "number" and "pi" (`value` is the float), "parameter" (its name), "time",
+    "state" (its position) and "past" (the state's position; the one argument is the delay).
+    """
+
+    op: str
+    args: tuple[int, ...] = ()
+    value: Any = None
+
+
+class Program:
+    """Steps in an order that can be run. Equal steps are stored once."""
+
+    def __init__(self, steps: Iterable[Step] = ()) -> None:
+        self.steps: list[Step] = []
+        self.constant: list[bool] = []
+        self._positions: dict[Step, int] = {}
+        for step in steps:
+            self.add(step.op, *step.args, value=step.value)
+
+    def add(self, op: str, *args: int, value: Any = None) -> int:
+        """Append a step unless it is there already, and return its position."""
+        step = Step(op, args, value)
+        if step not in self._positions:
+            if len(self.steps) >= MAX_STEPS:
+                raise ModelError(f"the model needs more than {MAX_STEPS:,} operations.")
+            self._positions[step] = len(self.steps)
+            self.steps.append(step)
+            self.constant.append(op not in _VARYING and all(self.constant[a] for a in args))
+        return self._positions[step]
+
+    def needed(self, outputs: Iterable[int], into_delays: bool = True) -> list[int]:
+        """List the steps that the outputs depend on, in order."""
+        seen = set(outputs)
+        stack = list(seen)
+        while stack:
+            step = self.steps[stack.pop()]
+            if into_delays or step.op != "past":
+                fresh = set(step.args) - seen
+                seen |= fresh
+                stack += fresh
+        return sorted(seen)
+
+    def fold(self, outputs: Sequence[int], rule: Callable[[Step, list[T]], T]) -> list[T]:
+        """Run the program in any algebra: `rule` maps a step and its arguments to a result."""
+        results: dict[int, T] = {}
+        for position in self.needed(outputs):
+            step = self.steps[position]
+            results[position] = rule(step, [results[a] for a in step.args])
+        return [results[position] for position in outputs]
+
+    def values(
+        self, outputs: Sequence[int], params: Mapping[str, float], state: Any = ()
+    ) -> list[float]:
+        """Run the program in floating point, on a state that has always been the same."""
+
+        def rule(step: Step, args: list[float]) -> Any:
+            if step.op == "parameter":
+                return params[step.value]
+            if step.op in ("state", "past"):
+                return state[step.value]
+            return _ARITHMETIC[step.op](*args) if args else step.value
+
+        with np.errstate(all="ignore"):
+            return [float(value) for value in self.fold(outputs, rule)]
+
+    def sizes(self, outputs: Sequence[int]) -> list[int]:
+        """Add steps for the size of each output's terms before they cancel.
+
+        Times the machine epsilon, that is about the rounding error of the output.
+        """
+        add = self.add
+        tiny = add("number", value=1e-290)
+
+        def rule(step: Step, args: list[tuple[int, int]]) -> tuple[int, int]:
+            this, sizes = self._positions[step], [size for _, size in args]
+            own = add("abs", this)
+            if self.constant[this] or step.op in _VARYING:
+                return this, own
+            if step.op in ("+", "-", "*"):
+                return this, add("*" if step.op == "*" else "+", *sizes)
+            if step.op == "/":
+                return this, add("/", sizes[0], add("abs", args[1][0]))
+            if step.op in ("negative", "abs"):
+                return this, sizes[0]
+            if step.op in ("sin", "cos", "tan", "sinh"):
+                return this, add("+", own, sizes[0])
+            if step.op in ("^", "sqrt"):
+                base = add("+", add("abs", args[0][0]), tiny)
+                return this, add("*", own, add("/", sizes[0], base))
+            if step.op in ("min", "max"):
+                # Only the argument that is chosen counts, so a cut-off to zero is exact.
+                gaps = [add("abs", add("-", this, value)) for value, _ in args]
+                chosen = [add("/", tiny, add("+", gap, tiny)) for gap in gaps]
+                return this, add("+", *map(partial(add, "*"), chosen, sizes))
+            if step.op in ("tanh", "atan"):
+                return this, add("min", sizes[0], add("number", value=2.0))
+            if step.op == "log":
+                return this, add("+", own, add("number", value=1.0))
+            return this, own
+
+        return [size for _, size in self.fold(outputs, rule)]

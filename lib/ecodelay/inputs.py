@@ -1,0 +1,90 @@
+"""Checks on the numbers and names that users pass in."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import ModelError, unknown
+
+Array = NDArray[np.float64]
+
+
+def plain_name(name: object) -> str:
+    """Spell a name as Python spells keywords, so that the two mu signs, or x₁ and x1, are one."""
+    return unicodedata.normalize("NFKC", str(name))
+
+
+def position(name: object, names: Sequence[str], kind: str) -> int:
+    """Find a state or a parameter by name."""
+    if plain_name(name) not in names:
+        raise ModelError(unknown(kind, name, names))
+    return names.index(plain_name(name))
+
+
+def number(value: Any, what: str) -> float:
+    """Convert to a finite float, or refuse by name."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    try:
+        if isinstance(value, str | bytes | complex | np.complexfloating):
+            raise TypeError
+        result = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(f"{what} must be a real number, not {reprlib.repr(value)}.") from None
+    if not math.isfinite(result):
+        raise ModelError(f"{what} must be finite, not {result}.")
+    return result
+
+
+def positive(value: Any, what: str) -> float:
+    """Convert to a finite float above zero, or refuse by name."""
+    result = number(value, what)
+    if result <= 0:
+        raise ModelError(f"{what} must be positive, not {result:g}.")
+    return result
+
+
+def interval(value: Any, what: str) -> tuple[float, float]:
+    """Convert to a pair (low, high) with low < high."""
+    try:
+        low, high = value
+    except (TypeError, ValueError):
+        raise ModelError(f"{what} must be a pair (low, high), not {reprlib.repr(value)}.") from None
+    low, high = number(low, what), number(high, what)
+    if low >= high:
+        raise ModelError(f"{what} must have low < high, not ({low:g}, {high:g}).")
+    return low, high
+
+
+def per_state(value: Any, states: Sequence[str], what: str) -> list[Any]:
+    """Spread one value, a sequence or a dict by name into one entry for each state."""
+    if isinstance(value, Mapping):
+        given = {position(name, states, f"state in {what}:"): v for name, v in value.items()}
+        missing = [name for i, name in enumerate(states) if i not in given]
+        if missing:
+            raise ModelError(f"{what} has no value for {', '.join(missing)}.")
+        return [given[i] for i in range(len(states))]
+    if isinstance(value, np.ndarray):
+        value = value.tolist() if value.ndim != 2 or value.shape[1] != 1 else value[:, 0].tolist()
+    if not isinstance(value, Iterable) or isinstance(value, str | bytes | set | frozenset):
+        return [value] * len(states)
+    values = list(value)
+    if len(values) != len(states):
+        raise ModelError(
+            f"{what} has length {len(values)}, but the model needs {len(states)}: "
+            f"one value for each of its states, {', '.join(states)}."
+        )
+    return values
+
+
+def state_vector(value: Any, states: Sequence[str], what: str) -> Array:
+    """Convert a number, a sequence or a dict by name to an array in the order of the states."""
+    values = per_state(value, states, what)
+    return np.array([number(v, f"{what} of {s}") for v, s in zip(values, states, strict=True)])

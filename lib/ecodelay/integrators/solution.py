@@ -1,0 +1,102 @@
+"""The result of an integration."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..equations.model import Model
+from ..errors import ModelError
+from ..inputs import Array, position
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """A solution on its span. `sol(t)` has shape (states,) for one time, (states, times) for many.
+
+    `t` holds the ends of the steps, `y` the states there, and `sol["N"]` one row of `y`.
+    `steps` counts all steps taken, stored or not.
+    """
+
+    model: Model
+    t: Array
+    steps: int
+    _times: Array = field(repr=False)  # the pieces' ends; the first may lie before the span
+    _pieces: Array = field(repr=False)  # the last piece is the constant final state
+    _logged: list[int] = field(repr=False)
+
+    @cached_property
+    def y(self) -> Array:
+        """The states at the times `t`, one row for each state."""
+        return self(self.t)
+
+    def __call__(self, t: ArrayLike) -> Array:
+        """Evaluate at any times in the span, as accurately as at the steps."""
+        values = self._stored(t)
+        values[self._logged] = np.exp(values[self._logged])
+        return values
+
+    def log(self, t: ArrayLike) -> Array:
+        """Evaluate the natural logarithm of the states, even where they are too small for a float.
+
+        A state that is zero gives -inf; a negative one is an error.
+        """
+        values = self._stored(t)
+        plain = [i for i in range(len(values)) if i not in self._logged]
+        for i in plain:
+            if np.any(values[i] < 0):
+                raise ModelError(f"{self.model.states[i]} is negative, and has no logarithm.")
+        with np.errstate(divide="ignore"):
+            values[plain] = np.log(values[plain])
+        return values
+
+    def __getitem__(self, name: str) -> Array:
+        return np.asarray(self.y[position(name, self.model.states, "state")])
+
+    def __repr__(self) -> str:
+        return f"<Solution for {', '.join(self.model.states)} on [{self.t[0]:g}, {self.t[-1]:g}]>"
+
+    def dense_times(self, per_step: int = 8) -> Array:
+        """Divide each step evenly, which gives times that draw a smooth curve."""
+        places = np.arange((len(self.t) - 1) * per_step + 1) / per_step
+        return np.asarray(np.interp(places, np.arange(len(self.t)), self.t))
+
+    def peaks(self, name: str) -> tuple[Array, Array]:
+        """Return the times and the heights of a state's local maxima inside the span."""
+        i = position(name, self.model.states, "state")
+        times = self.dense_times(4)
+        rising = self._stored(times, slope=True)[i] > 0
+        turns = np.flatnonzero(rising[:-1] & ~rising[1:])
+        low, high = times[turns], times[turns + 1]
+        for _ in range(45):
+            middle = (low + high) / 2
+            rising = self._stored(middle, slope=True)[i] > 0
+            low, high = np.where(rising, middle, low), np.where(rising, high, middle)
+        inside = high < self.t[-1]
+        return low[inside], self(low[inside])[i]
+
+    def _stored(self, t: ArrayLike, slope: bool = False) -> Array:
+        """Evaluate the pieces, or their derivative by the fraction of the step."""
+        try:
+            times = np.asarray(t, dtype=float)
+        except (TypeError, ValueError):
+            raise ModelError("a solution takes a time or an array of times.") from None
+        first, last = self.t[0], self.t[-1]
+        slack = 4 * np.spacing(last)
+        outside = ~((times >= first - slack) & (times <= last + slack))
+        if outside.any():
+            raise ModelError(
+                f"t = {float(times[outside][0])} is outside the solution's span "
+                f"[{first:g}, {last:g}]. Solve for longer, or keep more."
+            )
+        times = np.clip(times, first, last)
+        k = np.searchsorted(self._times, times, side="right") - 1
+        theta = ((times - self._times[k]) / (self._times[k + 1] - self._times[k]))[..., None]
+        values = np.zeros((*times.shape, self._pieces.shape[1]))
+        for p in range(self._pieces.shape[2] - 1, slope - 1, -1):
+            values *= theta
+            values += self._pieces[k, :, p] * (p if slope else 1)
+        return np.ascontiguousarray(np.moveaxis(values, -1, 0))

@@ -1,0 +1,118 @@
+"""Read a claims file: what a paper asserts, and the verdict on record for each assertion."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import re
+import tomllib
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from ..errors import ClaimError, unknown
+
+VERDICTS = ("reproduced", "qualitative", "corrected", "differs", "uncheckable")
+_NEED_A_REASON = ("corrected", "differs", "uncheckable")
+_REQUIRED = ("where", "says", "verdict")
+_KEYS = (*_REQUIRED, "printed", "why")
+_NUMBER = re.compile(r"(?<![\w.])[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_POWER_OF_TEN = re.compile(r"\s*[×x*·]\s*10\^[({]?([-+]?[0-9]+)[)}]?")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One assertion of a paper, in our words. `printed` holds its numbers, if it has any."""
+
+    where: str
+    says: str
+    verdict: str
+    printed: str = ""
+    why: str = ""
+
+
+def printed_numbers(text: str) -> list[Decimal]:
+    """Pick the numbers out of a printed value such as "(0.27, −1.5e-3)", keeping their digits."""
+    text = _POWER_OF_TEN.sub(r"e\1", text.replace("\u2212", "-").replace("\u2013", "-"))
+    return [Decimal(match) for match in _NUMBER.findall(text)]
+
+
+def last_place(printed: Decimal) -> int:
+    """Give the power of ten of the last printed digit."""
+    return int(printed.as_tuple().exponent)
+
+
+def agrees(printed: Decimal, value: float) -> bool:
+    """Tell whether the printed number is the value rounded, or truncated, to its digits."""
+    unit, target = float(Decimal(1).scaleb(last_place(printed))), float(printed)
+    # The slack lets a computed 0.8999999999999 count as 0.9, and keeps it from truncating to 0.8.
+    slack = 1e-7 * unit
+    rounded = abs(value - target) <= unit / 2 + slack
+    truncated = value * target >= 0 and 0 <= abs(value) - abs(target) < unit - slack
+    return rounded or truncated
+
+
+def read_claims(path: Path) -> dict[str, Claim]:
+    """Read and check a claims file. An error names the file, the claim and the cause."""
+    try:
+        data = tomllib.loads(_decode(path.read_bytes()))
+    except OSError as error:
+        raise ClaimError(f"{path}: cannot be read: {error.strerror}.") from None
+    except (ValueError, RecursionError) as error:
+        raise ClaimError(f"{path}: not valid TOML: {error}") from None
+    for key in data.keys() - {"claims"}:
+        raise ClaimError(f"{path}: {unknown('table', key, ['claims'])}")
+    if not (isinstance(data.get("claims"), dict) and data["claims"]):
+        raise ClaimError(f'{path}: no claims. Start each with a line such as [claims."figure-1"].')
+    return {
+        name: _claim(entry, f"{path}: claim {name!r}") for name, entry in data["claims"].items()
+    }
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = raw.decode("utf-32")
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16")
+    elif b"\0" in raw[:2]:
+        text = raw.decode("utf-16-le" if raw[0] else "utf-16-be")
+    else:
+        try:
+            text = raw.decode("utf-8")
+        except UnicodeDecodeError:
+            text = raw.decode("cp1252")
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+
+
+def _claim(entry: Any, context: str) -> Claim:
+    if not isinstance(entry, dict):
+        raise ClaimError(f"{context}: must be a table with the keys {', '.join(_REQUIRED)}.")
+    for key, value in entry.items():
+        if isinstance(value, dict):
+            raise ClaimError(f'{context}: an id with a dot needs quotes, as in [claims."a-3.1"].')
+        if key not in _KEYS:
+            raise ClaimError(f"{context}: {unknown('key', key, _KEYS)}")
+        if not isinstance(value, str):
+            reason = ", so that its digits are kept" if key == "printed" else ""
+            raise ClaimError(f"{context}: {key} must stand in quotes{reason}.")
+    fields = {key: value.strip() for key, value in entry.items()}
+    for key in _REQUIRED:
+        if not fields.get(key):
+            raise ClaimError(f"{context}: {key} is missing.")
+    claim = Claim(**fields | {"verdict": fields["verdict"].lower()})
+    if claim.verdict not in VERDICTS:
+        raise ClaimError(f"{context}: {unknown('verdict', fields['verdict'], VERDICTS)}")
+    if claim.verdict in _NEED_A_REASON and not claim.why:
+        raise ClaimError(f"{context}: the verdict {claim.verdict} needs a why.")
+    numbers = printed_numbers(claim.printed)
+    if claim.printed and not (numbers and all(math.isfinite(float(n)) for n in numbers)):
+        raise ClaimError(
+            f"{context}: printed holds no usable number. Leave it out for a statement."
+        )
+    if re.search("[0-9],[0-9]", claim.printed):
+        raise ClaimError(
+            f"{context}: the comma in {claim.printed!r} is ambiguous. "
+            "Write a decimal point, or a space after a comma that parts two numbers."
+        )
+    return claim

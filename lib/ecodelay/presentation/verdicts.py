@@ -1,0 +1,95 @@
+"""How verdicts look: a line for each check, and a table for a paper. All text is escaped."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from urllib.parse import quote
+
+from .claims import Claim
+
+# For each verdict, in the order of the table: its colour and its meaning.
+_LOOKS = {
+    "differs": ("#b3380b", "it does not hold, by two independent methods"),
+    "corrected": ("#8a6100", "it holds once a slip is mended"),
+    "uncheckable": ("#5f6368", "the text does not define enough to test it"),
+    "reproduced": ("#00704f", "the number agrees to its digits, or the statement passes its check"),
+    "qualitative": ("#0066a1", "a computed test finds the behaviour described"),
+}
+# The styles are inline, so that they hold in JupyterLab too. The classes keep MathJax out.
+_OPEN = '<div class="ecodelay tex2jax_ignore mathjax_ignore"'
+_CELL = "text-align:left;vertical-align:top;padding:.25em .5em"
+
+
+@dataclass(frozen=True, repr=False)
+class Shown:
+    """One output, as plain text and as HTML."""
+
+    text: str
+    html: str
+
+    @classmethod
+    def paragraph(cls, text: str) -> Shown:
+        """Show a sentence."""
+        return cls(text, f"{_OPEN}>{escape(text)}</div>")
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+
+def _badge(verdict: str) -> str:
+    return (
+        f'<span style="background:{_LOOKS[verdict][0]};color:#fff;border-radius:.3em;'
+        f'padding:.05em .45em;font-size:.9em">{verdict}</span>'
+    )
+
+
+def _anchor(name: str) -> str:
+    return "claim-" + quote(name, safe="")
+
+
+def verdict_line(
+    name: str, claim: Claim, verdict: str, computed: str, evidence: str, doubt: str
+) -> Shown:
+    """Show one check: the claim, what is printed, what is computed, and the verdict."""
+    details = [
+        claim.printed and f"Printed {claim.printed}.",
+        computed and f"Computed {computed}.",
+        evidence,
+        claim.why if verdict == claim.verdict else f"The verdict on record is {claim.verdict}.",
+        doubt and f"Not confirmed: {doubt}.",
+    ]
+    detail = " ".join(filter(None, details))
+    return Shown(
+        f"[{verdict}] {claim.where}: {claim.says} {detail}",
+        f'{_OPEN} id="{_anchor(name)}" style="border-left:3px solid {_LOOKS[verdict][0]};'
+        f'padding:.15em .7em">{_badge(verdict)} <b>{escape(claim.where)}.</b> {escape(claim.says)}'
+        f'<br><span style="font-size:.9em">{escape(detail)}</span></div>',
+    )
+
+
+def table(claims: Mapping[str, Claim], summary: str) -> Shown:
+    """List the claims by verdict, each linked to its check. Those that hold start folded."""
+    html = f"{_OPEN}><p>{escape(summary)}</p>"
+    for verdict, (_, meaning) in _LOOKS.items():
+        rows = [_row(name, claim) for name, claim in claims.items() if claim.verdict == verdict]
+        if rows:
+            unfolded = "" if verdict in ("reproduced", "qualitative") else " open"
+            html += (
+                f"<details{unfolded}><summary>{_badge(verdict)} {len(rows)}: {meaning}</summary>"
+                f'<table style="width:100%;table-layout:auto">{"".join(rows)}</table></details>'
+            )
+    return Shown(summary, html + "</div>")
+
+
+def _row(name: str, claim: Claim) -> str:
+    text = " ".join(filter(None, [claim.says, claim.printed and f"Printed {claim.printed}."]))
+    why = claim.why and f" <i>{escape(claim.why)}</i>"
+    return (
+        f'<tr><th scope="row" style="{_CELL};white-space:nowrap"><a href="#{_anchor(name)}">'
+        f'{escape(claim.where)}</a></th><td style="{_CELL}">{escape(text)}{why}</td></tr>'
+    )
