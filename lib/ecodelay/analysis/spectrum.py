@@ -101,7 +101,7 @@ def _line(real_parts: Array, right_of: float, longest: float) -> float:
 
 
 @cache
-def _chebyshev() -> tuple[Array, Array]:
+def _chebyshev() -> tuple[Any, Any]:
     """Map values at the Chebyshev points, from 1 to -1, to coefficients and to derivatives."""
     points = np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
     coefficients = np.linalg.inv(chebyshev.chebvander(points, _DEGREE))
@@ -139,7 +139,7 @@ def _polish(equation: Characteristic, seeds: Complex) -> Complex:
         active = active[steps[active] > 1e-15 * np.abs(points[active])]
         if not active.size:
             break
-    return points[steps < 0.1 * _neighbourhood(equation, points)]
+    return np.asarray(points[steps < 0.1 * _neighbourhood(equation, points)])
 
 
 def _neighbourhood(equation: Characteristic, points: Any) -> Any:

@@ -6,19 +6,15 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from ..equations.model import Model
-from ..equations.program import Step
-from ..equations.symbolic import ARITHMETIC, exact
-from ..errors import AnalysisError, ModelError
+from ..errors import AnalysisError
 from ..inputs import Array, interval, per_state, state_vector
-from .algebraic import nonnegative_zeros
+from .algebraic import rational_equilibria
 from .linear import imbalance, require_autonomous
 
 DEFAULT_BOX = (0.0, 1e6)
 _STARTS = 512
-_MAX_DEGREE = 50
 
 
 def equilibria(model: Model, box: Any = None) -> list[Array]:
@@ -34,11 +30,11 @@ def equilibria(model: Model, box: Any = None) -> list[Array]:
     for a large one. Equilibria that form a line raise `AnalysisError`.
     """
     require_autonomous(model)
-    fractions = _as_fractions(model) if box is None else None
-    if fractions:
-        found = [np.array(p) for p in nonnegative_zeros(*fractions, model.symbolic.states)]
-    else:
+    points = rational_equilibria(model) if box is None else None
+    if points is None:
         found = _search(model, DEFAULT_BOX if box is None else box)
+    else:
+        found = [np.array(point) for point in points]
     return sorted(found, key=lambda point: (np.count_nonzero(point), *point))
 
 
@@ -52,39 +48,6 @@ def equilibrium_near(model: Model, guess: Any) -> Array:
     if point is None:
         raise AnalysisError(f"Newton's method finds no equilibrium from {guess}.")
     return point
-
-
-def _as_fractions(model: Model) -> tuple[list[sp.Expr], list[sp.Expr]] | None:
-    """Return the rates' numerators and all that they divide by, if they are rational."""
-    program, states = model.system.program, model.symbolic.states
-    denominators = []
-
-    def rule(step: Step, args: list[Any]) -> Any:
-        if step.op in ("state", "past"):
-            return states[step.value]
-        if None in args:
-            return None
-        whole = step.op != "^" or (args[1].is_Integer and abs(args[1]) <= _MAX_DEGREE)
-        position = program.add(step.op, *step.args, value=step.value)
-        if program.constant[position]:
-            value = program.values([position], model.params)[0]
-            if not np.isfinite(value):
-                raise ModelError("a constant part of the rates is infinite or undefined.")
-            if step.op == "^" or step.op not in ARITHMETIC:
-                return exact(value)
-        if not (whole and step.op in ARITHMETIC):
-            return None
-        if step.op == "/" or (step.op == "^" and args[1] < 0):
-            denominators.append(args[step.op == "/"])
-        return ARITHMETIC[step.op](*args)
-
-    rates = program.fold(model.system.rates, rule)
-    if None in rates:
-        return None
-    if 0 in denominators:
-        raise ModelError("the rates divide by zero at every state.")
-    numerators = [expression.as_numer_denom()[0] for expression in rates + denominators]
-    return numerators[: len(rates)], numerators[len(rates) :]
 
 
 def _newton(model: Model, start: Array, stay_positive: bool = False) -> Array | None:

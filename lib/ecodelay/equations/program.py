@@ -72,6 +72,10 @@ class Program:
             self.constant.append(op not in _VARYING and all(self.constant[a] for a in args))
         return self._positions[step]
 
+    def position(self, step: Step) -> int:
+        """Find a step that is in the program."""
+        return self._positions[step]
+
     def needed(self, outputs: Iterable[int], into_delays: bool = True) -> list[int]:
         """List the steps that the outputs depend on, in order."""
         seen = set(outputs)
@@ -116,7 +120,7 @@ class Program:
         tiny = add("number", value=1e-290)
 
         def rule(step: Step, args: list[tuple[int, int]]) -> tuple[int, int]:
-            this, sizes = self._positions[step], [size for _, size in args]
+            this, sizes = self.position(step), [size for _, size in args]
             own = add("abs", this)
             if self.constant[this] or step.op in _VARYING:
                 return this, own

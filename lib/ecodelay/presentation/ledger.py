@@ -82,7 +82,7 @@ class Paper:
         return self._findings[name].verdict if name in self._findings else None
 
     def finish(self) -> None:
-        """Raise `ClaimError` if a claim is unchecked, in doubt, or came out otherwise than recorded."""
+        """Raise `ClaimError` if a claim is unchecked, in doubt, or not as recorded."""
         problems = []
         for name, claim in self.claims.items():
             finding = self._findings.get(name)

@@ -79,7 +79,7 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
                 max=high,
                 step=(high - low) / _POSITIONS,
                 description=scene.labels.get(name, name),
-                readout_format=".4~g",
+                readout_format=".4g",
                 style={"description_width": "initial"},
                 layout={"width": "min(100%, 36em)"},
             )

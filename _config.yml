@@ -1,0 +1,20 @@
+title: ecodelay
+author: the ecodelay developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**/.*", lib, tests, node_modules]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  recursive_update: true
+  config:
+    nb_execution_show_tb: true
+    nb_render_markdown_format: myst
+    # A page has no kernel, so it shows a widget's still and loads no widget scripts.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
+    html_theme_options: {navbar_persistent: []}

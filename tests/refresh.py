@@ -1,0 +1,38 @@
+"""Rerun the book's notebooks, and store the outputs that nbval compares: `make refresh`."""
+
+from base64 import b64decode
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+BOOK = Path(__file__).parents[1] / "book"
+# Pictures and widget ids differ from run to run, and would swell the repository.
+UNSTORED = ("image/png", "application/vnd.jupyter.widget-view+json")
+
+
+def notebooks() -> list[Path]:
+    return sorted(BOOK.glob("*/*.ipynb"))
+
+
+def refresh(path: Path) -> None:
+    """Rewrite one notebook. If a cell fails, the file is left as it was."""
+    notebook = nbformat.read(path, as_version=4)
+    resources = {"metadata": {"path": path.parent}}
+    NotebookClient(notebook, timeout=600, record_timing=False, resources=resources).execute()
+    notebook.metadata.pop("widgets", None)
+    notebook.metadata.language_info.pop("version", None)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            if "readme-picture" in cell.metadata.get("tags", []) and "image/png" in data:
+                (BOOK / "cover.png").write_bytes(b64decode(data["image/png"]))
+            for key in UNSTORED:
+                data.pop(key, None)
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    for path in notebooks():
+        print(path.relative_to(BOOK.parent), flush=True)
+        refresh(path)
