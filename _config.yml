@@ -12,6 +12,10 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   recursive_update: true
   config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_execution_show_tb: true
     nb_render_markdown_format: myst
     # A page has no kernel, so it shows a widget's still and loads no widget scripts.

@@ -87,4 +87,6 @@ def per_state(value: Any, states: Sequence[str], what: str) -> list[Any]:
 def state_vector(value: Any, states: Sequence[str], what: str) -> Array:
     """Convert a number, a sequence or a dict by name to an array in the order of the states."""
     values = per_state(value, states, what)
+    if all(isinstance(v, float) and math.isfinite(v) for v in values):
+        return np.array(values)
     return np.array([number(v, f"{what} of {s}") for v, s in zip(values, states, strict=True)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+import warnings
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
@@ -22,10 +23,12 @@ Point = tuple[float, ...]
 Polynomial = Any  # an element of a SymPy ring in (inverse, states..., key)
 
 MAX_DEGREE = 50
+MAX_SOLUTIONS = 50
+MAX_CASES = 1_024
 
 
 def rational_equilibria(model: Model) -> set[Point] | None:
-    """Solve rates = 0 where nothing is divided by zero; None if the rates are not rational.
+    """Solve rates = 0 where nothing is divided by zero; None if exact algebra cannot.
 
     Each numerator is factored, and each choice of one factor from each is solved apart. In a
     population model those choices are the sets of species that are absent.
@@ -65,11 +68,24 @@ def rational_equilibria(model: Model) -> set[Point] | None:
     # The equation inverse·Π(denominators) = 1 removes the points where a denominator vanishes.
     defined = math.prod(forbidden, start=field.ring.gens[0]) - 1
     choices = [_factors(rate.numer) - forbidden if rate else {rate.numer} for rate in rates]
+    # Bézout's bound on the number of solutions, in the largest case.
+    largest = math.prod(max((_degree(f) for f in choice), default=0) for choice in choices)
+    if largest > MAX_SOLUTIONS or math.prod(map(len, choices)) > MAX_CASES:
+        warnings.warn(
+            "the model is too large for exact algebra, so its equilibria are searched for and "
+            "some may be missed. Pass a box to say where to search.",
+            stacklevel=3,
+        )
+        return None
     return {point for chosen in product(*choices) for point in _solve([defined, *chosen])}
 
 
 def _factors(polynomial: Polynomial) -> set[Polynomial]:
     return {factor for factor, _ in polynomial.factor_list()[1]}
+
+
+def _degree(polynomial: Polynomial) -> int:
+    return max(map(sum, polynomial), default=1)
 
 
 def _never_zero(polynomial: Polynomial) -> bool:

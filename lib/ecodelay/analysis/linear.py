@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..equations.model import Model
+from ..equations.model import Model, require_model
 from ..equations.program import Program
 from ..equations.system import System
 from ..errors import AnalysisError, ModelError
@@ -20,8 +20,7 @@ Complex = NDArray[np.complex128]
 
 def require_autonomous(model: Model) -> None:
     """Refuse a model that has no equilibria because time appears in it."""
-    if not isinstance(model, Model):
-        raise ModelError(f"the first argument must be a Model, not a {type(model).__name__}.")
+    require_model(model)
     if model.system.seasonal:
         raise ModelError(
             "the model has t in its rates, so it has no equilibria. "
@@ -35,12 +34,16 @@ def _sizes(system: System) -> tuple[Program, list[int]]:
     return program, program.sizes(system.rates)
 
 
+def term_sizes(model: Model, state: Array) -> Array:
+    """Give the size of each rate's terms at a constant state, before they cancel."""
+    program, outputs = _sizes(model.system)
+    return np.array(program.values(outputs, model.params, state))
+
+
 def imbalance(model: Model, state: Array, rates: Array) -> float:
     """Measure the rates at a constant state against the size of their terms: 0 is at rest."""
-    program, outputs = _sizes(model.system)
-    sizes = np.array(program.values(outputs, model.params, state))
     with np.errstate(all="ignore"):
-        return float(np.max(np.abs(rates) / (sizes + 1e-300)))
+        return float(np.max(np.abs(rates) / (term_sizes(model, state) + 1e-300)))
 
 
 def jacobians(model: Model, state: Any) -> tuple[Array, Array]:
@@ -52,12 +55,16 @@ def jacobians(model: Model, state: Any) -> tuple[Array, Array]:
     require_autonomous(model)
     point = state_vector(state, model.states, "the state")
     rates, delays, matrices = model.symbolic.evaluate(point, model.params)
+    at_rest = not rates.any() or imbalance(model, point, rates) <= 1e-6
+    traces = (point != 0) & (np.abs(point) < 1e-12 * np.abs(point).max())
+    if not at_rest and traces.any():  # the end of a run in which a species has all but died out
+        return jacobians(model, np.where(traces, 0, point))
     shown = "(" + ", ".join(f"{value:.6g}" for value in point) + ")"
     if not np.isfinite(matrices).all():
         matrices = model.symbolic.exact_jacobians(point, model.params)
     if not (np.isfinite(matrices).all() and np.isfinite(rates).all()):
         raise AnalysisError(f"no Jacobian exists at {shown}: a rate is singular or has a corner.")
-    if rates.any() and not imbalance(model, point, rates) <= 1e-6:
+    if not at_rest:
         raise ModelError(
             f"{shown} is not an equilibrium: the rates there are {rates}. "
             "Take one from equilibria(model), or refine it with equilibrium_near(model, state)."
@@ -156,5 +163,5 @@ class Characteristic:
                 )
             )
         raise AnalysisError(
-            f"too many roots lie near or right of {line:g} to count. Choose a larger right_of."
+            f"too many roots lie near or right of {line:g} to count. Pass a right_of above that."
         )

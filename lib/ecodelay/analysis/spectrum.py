@@ -20,6 +20,8 @@ _DEGREE = 20
 # Collocation of that degree resolves the roots with |λ − centre|·τ up to about this.
 _REACH = 16.0
 _MAX_TILES = 2_048
+_MAX_ZOOM = 12
+_CIRCLE = np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
 
 
 def roots(model: Model, state: Any, right_of: float | None = None) -> Complex:
@@ -50,13 +52,16 @@ def _search(equation: Characteristic, right_of: float | None) -> Complex:
     """Cover the plane upwards with tiles until the roots found are all that the count allows."""
     longest, matrices = equation.delays[-1], equation.matrices
     seeds = np.linalg.eigvals([matrices[0], matrices.sum(axis=0)]).ravel().astype(complex)
-    upper = np.zeros(0, complex)
+    known = np.zeros(0, complex)
     tiles, columns = range(4 if right_of is None else 2), [0.0]
     while True:
         centres = [x + 1j * k * _REACH / longest for x in columns for k in tiles]
-        seeds = np.concatenate([seeds, upper, *(_collocate(equation, c) for c in centres)])
-        upper = _distinct(equation, _polish(equation, seeds))
-        found = _ordered(np.concatenate([upper, upper[upper.imag > 0].conj()]))
+        seeds = np.concatenate(
+            [seeds, known[known.imag >= 0], *(_collocate(equation, c) for c in centres)]
+        )
+        points = _polish(equation, seeds)
+        points = points.real + 1j * np.abs(points.imag)
+        found = known = _ordered(_distinct(equation, points, _neighbourhood(equation, points)))
         line, expected = _census(equation, found.real, right_of)
         found = found[found.real > line]
         if expected == len(found) and (expected or right_of is not None):
@@ -84,7 +89,7 @@ def _census(
                 return line, equation.count(line, max_samples=30_000)
     line = _line(real_parts, next(iter(real_parts), 0.0) if right_of is None else right_of, longest)
     count = equation.count(line)
-    if count and count > MAX_ROOTS:
+    if right_of is not None and (count or 0) > MAX_ROOTS:
         raise AnalysisError(f"{count:,} roots lie right of {line:g}; the limit is {MAX_ROOTS:,}.")
     return line, count
 
@@ -147,50 +152,39 @@ def _neighbourhood(equation: Characteristic, points: Any) -> Any:
     return 1e-3 * np.minimum(1 / equation.delays[-1], np.abs(points) + equation.radius(0))
 
 
-def _distinct(equation: Characteristic, points: Complex) -> Complex:
-    """Reduce polished points to the roots with Im λ ≥ 0, each as often as its multiplicity.
+def _distinct(
+    equation: Characteristic, points: Complex, reaches: Any, known: Any = (), depth: int = 0
+) -> Complex:
+    """Reduce polished points with Im λ ≥ 0 to roots, each as often as its multiplicity.
 
-    Integrals of f'/f around a small circle give the number of roots inside and their power
-    sums. The mean of a multiple root's copies is accurate where each copy is not.
+    The integral of f'/f around a circle counts the roots inside, those already `known` aside.
+    Where there are several, smaller circles try to part them. Those that stay together until
+    rounding spoils the integral are one multiple root, and their mean is accurate.
     """
-    points, found = points.real + 1j * np.abs(points.imag), []
-    circle = np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
-    reaches = _neighbourhood(equation, points)
+    found = np.zeros(0, complex)
     while points.size:
         point, inside = points[0], np.arange(len(points)) == 0
-        for radius in reaches[0] * np.array([1, 0.3, 3, 0.1, 0.01]):
-            centre = point if point.imag > radius else point.real
-            terms = equation.log_derivative(centre + radius * circle)[1] * radius * circle
-            total = terms.mean()
-            if not (np.isfinite(total) and abs(total - round(total.real)) < 1e-4):
+        others = np.append(known, found)
+        # A root of high multiplicity is blurred widely by rounding, and needs a wide circle.
+        for radius in reaches[0] * np.array([1, 0.4, 0.15, 0.05] + ([] if depth else [5, 25])):
+            centre = complex(point if point.imag > radius else point.real)
+            ring, near = centre + radius * _CIRCLE, others[np.abs(others - centre) < 4 * radius]
+            ratio = equation.log_derivative(ring)[1] - (1 / (ring[:, None] - near)).sum(axis=1)
+            total = np.mean(ratio * radius * _CIRCLE) if np.isfinite(ratio).all() else 0.5
+            count = round(total.real)
+            if abs(total - count) > 1e-4:
                 continue
-            cluster = _cluster(equation, terms, circle, centre, radius, point)
-            found += [root for root in cluster if root.imag >= 0]
             inside |= np.abs(points - centre) < radius
+            if count > 0:
+                mean = centre + np.mean(ratio * (radius * _CIRCLE) ** 2) / count
+                root = point if count == 1 and abs(mean - point) < 1e-3 * radius else mean
+                cluster = np.repeat([root, root.conjugate()] if centre.imag else [root.real], count)
+                if count > 1 and depth < _MAX_ZOOM:
+                    closer = np.full(inside.sum(), radius / 10)
+                    parted = _distinct(equation, points[inside], closer, others, depth + 1)
+                    same = len(parted) == len(cluster) and len(set(parted)) == len(set(cluster))
+                    cluster = cluster if same or not parted.size else parted
+                found = np.append(found, cluster)
             break
         points, reaches = points[~inside], reaches[~inside]
-    return np.array(found, complex)
-
-
-def _cluster(
-    equation: Characteristic,
-    terms: Complex,
-    circle: Complex,
-    centre: complex,
-    radius: float,
-    point: complex,
-) -> list[complex]:
-    """Recover the roots inside one circle from the terms of the integral around it."""
-    count, on_axis = round(terms.mean().real), centre.imag == 0
-    if count <= 1:
-        return [complex(point.real) if on_axis else point] * count
-    sums = [np.mean(terms * circle**k) for k in range(1, count + 1)]
-    polynomial: list[Any] = [1.0]
-    for k in range(1, count + 1):  # Newton's identities
-        polynomial.append(-np.dot(polynomial[::-1], sums[:k]) / k)
-    offsets = radius * np.roots(np.real(polynomial) if on_axis else polynomial)
-    middle = centre + offsets.mean()
-    blur = 10 * 1e-16 ** (1 / count) * max(abs(centre), 1e3 * radius)
-    if np.abs(offsets - offsets.mean()).max() < blur:
-        return [complex(middle.real if on_axis else middle)] * count
-    return list(_polish(equation, np.asarray(centre + offsets, complex)))
+    return found

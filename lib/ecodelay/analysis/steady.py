@@ -11,7 +11,7 @@ from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array, interval, per_state, state_vector
 from .algebraic import rational_equilibria
-from .linear import imbalance, require_autonomous
+from .linear import imbalance, require_autonomous, term_sizes
 
 DEFAULT_BOX = (0.0, 1e6)
 _STARTS = 512
@@ -24,17 +24,16 @@ def equilibria(model: Model, box: Any = None) -> list[Array]:
     rate is undefined, such as 0/0, is not listed.
 
     If the rates are rational in the states, the list is complete: it comes from exact algebra.
-    Otherwise it holds those that Newton's method finds from 512 starts in `box`, and some may
-    be missed. `box` is a range (low, high) for all states, or a list or dict of ranges; by
-    default (0, 1e6). Giving one selects that search for a rational model too, which is quicker
-    for a large one. Equilibria that form a line raise `AnalysisError`.
+    Otherwise it holds those that Newton's method finds from 512 starts, and some may be missed.
+    So it is too, with a warning, for a rational model that is too large for exact algebra.
+
+    The starts lie between 0 and 1e6, unless `box` gives a range (low, high) for all states, or a
+    list or dict of ranges. A box selects the search for any model, and limits the result to it.
+    Equilibria that form a line raise `AnalysisError`.
     """
     require_autonomous(model)
     points = rational_equilibria(model) if box is None else None
-    if points is None:
-        found = _search(model, DEFAULT_BOX if box is None else box)
-    else:
-        found = [np.array(point) for point in points]
+    found = _search(model, box) if points is None else list(map(np.array, points))
     return sorted(found, key=lambda point: (np.count_nonzero(point), *point))
 
 
@@ -65,15 +64,28 @@ def _newton(model: Model, start: Array, stay_positive: bool = False) -> Array | 
         except np.linalg.LinAlgError:
             step[free] = np.linalg.lstsq(jacobian, rates[free])[0]
         if np.all(np.abs(step) <= 1e-9 * np.abs(point)):
-            return point - step if imbalance(model, point, rates) < 1e-7 else None
+            # A rate that is zero with all its slopes, away from zero, has merely underflowed.
+            flat = np.abs(matrices).max(axis=(0, 2)) < 1e-290
+            spurious = np.any(flat & (term_sizes(model, point) < 1e-290) & free)
+            return None if spurious or imbalance(model, point, rates) > 1e-7 else point - step
         point = np.maximum(point - step, point / 10) if stay_positive else point - step
         point[np.abs(point) < 1e-20 * np.abs(start)] = 0
     return None
 
 
+def _same(model: Model, point: Array, other: Array) -> bool:
+    """Tell whether two results are one equilibrium. Rounding smears out a multiple one."""
+    if not np.allclose(point, other, rtol=1e-4, atol=1e-4):
+        return False
+    between = 0.382 * point + 0.618 * other
+    rates = model.symbolic.evaluate(between, model.params)[0]
+    return np.allclose(point, other, rtol=1e-7, atol=0) or imbalance(model, between, rates) < 1e-14
+
+
 def _search(model: Model, box: Any) -> list[Array]:
     from scipy.stats import qmc  # slow to import
 
+    limited, box = box is not None, DEFAULT_BOX if box is None else box
     one_range = not isinstance(box, Mapping) and np.ndim(np.array(box, dtype=object)) == 1
     ranges = per_state([box] * len(model.states) if one_range else box, model.states, "the box")
     low, high = np.array([interval(r, "a range of the box") for r in ranges]).T
@@ -85,9 +97,10 @@ def _search(model: Model, box: Any) -> list[Array]:
     found: list[Array] = []
     for start in np.unique(np.vstack([low, starts]), axis=0):
         point = _newton(model, start, stay_positive=True)
-        if point is None or np.any((point < low * (1 - 1e-9)) | (point > high * (1 + 1e-9))):
+        if point is None or np.any(point < low * (1 - 1e-9)):
             continue
-        if not any(np.allclose(point, other, rtol=1e-6, atol=0) for other in found):
+        outside = limited and np.any(point > high * (1 + 1e-9))
+        if not (outside or any(_same(model, point, other) for other in found)):
             found.append(point)
     if len(found) > _STARTS // 8:
         raise AnalysisError("the equilibria in the box are very many, or form a line.")

@@ -122,3 +122,9 @@ class Model:
 
     def __reduce__(self) -> tuple[type[Model], tuple[str, dict[str, float]]]:
         return Model, (self.text, dict(self.params))
+
+
+def require_model(model: object) -> None:
+    """Refuse a first argument that is not a model."""
+    if not isinstance(model, Model):
+        raise ModelError(f"the first argument must be a Model, not a {type(model).__name__}.")

@@ -19,7 +19,8 @@ _PASTED = str.maketrans(
     | dict.fromkeys("\u00f7\u2215\u2044", "/")
     | dict.fromkeys("\ufeff\u200b\u2060\x00", "")
 )
-_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_FRACTION = re.compile("[¼½¾\u2150-\u215e]")
+_SUPERSCRIPT = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(
     rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{_NAME})|\*\*|\S"
@@ -85,7 +86,8 @@ def parse(text: str) -> list[Equation]:
 
 def _clean(line: str) -> str:
     line = line.partition("#")[0].translate(_PASTED)
-    # Superscripts go first: normalising would turn x² into the name x2.
+    # These go first: normalising would turn x² into the name x2, and 1½ into 11/2.
+    line = _FRACTION.sub(lambda m: f"({m[0]})", line)
     line = plain_name(_SUPERSCRIPT.sub(lambda m: f"^({m[0]})", line)).translate(_PASTED)
     return " ".join(line.split())
 
@@ -136,6 +138,8 @@ class _Reader:
             self.at += 1
         elif token.kind == "end":
             self.fail(f"a bracket is not closed; {closing!r} is missing.")
+        elif token.text == "[" and self.tokens[self.at + 1].text == "t":
+            self.fail(f"a past value takes round brackets: {last}(t - delay).")
         elif token.kind != "sign" or token.text in _CLOSING:
             self.fail(
                 f"no operator between {last!r} and {token.text!r}. "
@@ -158,7 +162,10 @@ class _Reader:
 
     def refuse_decimal_comma(self) -> NoReturn:
         whole, _, fraction = (token.text for token in self.tokens[self.at - 1 : self.at + 2])
-        self.fail(f"'{whole},{fraction}' looks like a decimal comma. Write {whole}.{fraction}")
+        self.fail(
+            f"'{whole},{fraction}' looks like a decimal comma. Write {whole}.{fraction}, "
+            "or put a space after a comma that parts two arguments."
+        )
 
     def sum(self) -> Tree:
         line, signs, parts = self.next.line, ["+"], [self.product()]

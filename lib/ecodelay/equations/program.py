@@ -35,6 +35,8 @@ _ARITHMETIC = FUNCTIONS | {
     "/": np.divide,
     "^": np.power,
     "negative": np.negative,
+    "expm1": np.expm1,
+    "log1p": np.log1p,
 }
 _VARYING = ("time", "state", "past")
 
@@ -97,7 +99,7 @@ class Program:
         return [results[position] for position in outputs]
 
     def values(
-        self, outputs: Sequence[int], params: Mapping[str, float], state: Any = ()
+        self, outputs: Sequence[int], params: Mapping[str, float], state: Any = (), t: float = 0.0
     ) -> list[float]:
         """Run the program in floating point, on a state that has always been the same."""
 
@@ -106,6 +108,8 @@ class Program:
                 return params[step.value]
             if step.op in ("state", "past"):
                 return state[step.value]
+            if step.op == "time":
+                return t
             return _ARITHMETIC[step.op](*args) if args else step.value
 
         with np.errstate(all="ignore"):
@@ -130,7 +134,7 @@ class Program:
                 return this, add("/", sizes[0], add("abs", args[1][0]))
             if step.op in ("negative", "abs"):
                 return this, sizes[0]
-            if step.op in ("sin", "cos", "tan", "sinh"):
+            if step.op in ("sin", "cos", "tan", "sinh", "expm1"):
                 return this, add("+", own, sizes[0])
             if step.op in ("^", "sqrt"):
                 base = add("+", add("abs", args[0][0]), tiny)
@@ -139,11 +143,14 @@ class Program:
                 # Only the argument that is chosen counts, so a cut-off to zero is exact.
                 gaps = [add("abs", add("-", this, value)) for value, _ in args]
                 chosen = [add("/", tiny, add("+", gap, tiny)) for gap in gaps]
-                return this, add("+", *map(partial(add, "*"), chosen, sizes))
+                finite = [add("min", size, add("number", value=1e300)) for size in sizes]
+                return this, add("+", *map(partial(add, "*"), chosen, finite))
             if step.op in ("tanh", "atan"):
                 return this, add("min", sizes[0], add("number", value=2.0))
             if step.op == "log":
                 return this, add("+", own, add("number", value=1.0))
+            if step.op == "exp":
+                return this, add("+", own, add("*", own, sizes[0]))
             return this, own
 
         return [size for _, size in self.fold(outputs, rule)]

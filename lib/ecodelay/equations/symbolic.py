@@ -29,6 +29,8 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
 _OPERATIONS: dict[str, Callable[..., Any]] = ARITHMETIC | {
     # SymPy differentiates Abs as a complex function.
     "abs": lambda u: sp.Max(u, -u),
+    "expm1": lambda u: sp.exp(u) - 1,
+    "log1p": lambda u: sp.log(1 + u),
     "min": sp.Min,
     "max": sp.Max,
 }
@@ -104,7 +106,7 @@ class Symbolic:
             return sp.Piecewise((1, u > 0), (0, u < 0), (sp.nan, True))
 
         return {
-            delay: matrix.xreplace(self._present).replace(sp.Heaviside, step).as_immutable()
+            delay: matrix.replace(sp.Heaviside, step).xreplace(self._present).as_immutable()
             for delay, matrix in matrices.items()
         }
 

@@ -9,10 +9,11 @@ from typing import NamedTuple, NoReturn
 
 from ..errors import ModelError, unknown
 from .parser import Equation, Tree, parse
-from .program import FUNCTIONS, Program
+from .program import FUNCTIONS, Program, Step
 
 RESERVED = ("t", "pi", *FUNCTIONS)
 MAX_DEPTH = 250
+_ONE = Step("number", value=1.0)
 
 
 class Lag(NamedTuple):
@@ -100,9 +101,22 @@ class _Builder:
             if tree.kind == "negative":
                 result = add("negative", result)
             for op, part in zip(tree.text[1:] or "^", rest, strict=False):
-                result = add(op, result, part)
+                result = self.apply(op, result, part)
         self.depth -= 1
         return result
+
+    def apply(self, op: str, *args: int) -> int:
+        """Add an operation. 1 − exp(u) and log(1 + u) take forms that are accurate for small u."""
+        add, steps = self.program.add, [self.program.steps[a] for a in args]
+        if op == "-" and steps[0] == _ONE and steps[1].op == "exp":
+            return add("negative", add("expm1", *steps[1].args))
+        if op == "-" and steps[1] == _ONE and steps[0].op == "exp":
+            return add("expm1", *steps[0].args)
+        if op == "log" and steps[0].op == "+":
+            for one, other in (steps[0].args, steps[0].args[::-1]):
+                if self.program.steps[one] == _ONE:
+                    return add("log1p", other)
+        return add(op, *args)
 
     def name(self, tree: Tree, shift: int | None) -> int:
         add, name = self.program.add, tree.text
@@ -145,7 +159,7 @@ class _Builder:
         if len(tree.parts) > 1:
             _fail(tree, f"{name} takes one argument. A decimal comma must be written as a point.")
         if name in FUNCTIONS:
-            return add(name, self.lower(tree.parts[0], shift))
+            return self.apply(name, self.lower(tree.parts[0], shift))
         for term in self.delay_terms(tree):
             shift = term if shift is None else add("+", shift, term)
         return self.name(tree, shift)

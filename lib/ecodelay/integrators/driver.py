@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..equations.model import Model
+from ..equations.model import Model, require_model
 from ..errors import ModelError, SolverError, unknown
 from ..inputs import Array, positive, state_vector
 from . import stepper
 from .compiler import compiled
 from .history import History, as_function, breakpoints, interpolate
-from .logarithms import PRESENT_FACTOR, factors
+from .logarithms import keeps_sign
 from .solution import Solution
 from .tableau import ORDER, tableau
 
 METHODS = ("auto",)
 _TINY = 1e-300
+_LOG_OF_ZERO = -1e300
 _FIRST_STEP = 1e-3
 # The stepper returns after about this many operations, so that Ctrl-C is heard.
 _WORK_PER_CALL = 500_000
@@ -47,14 +48,14 @@ def solve(
     `atol` of zero a population is as accurate at 1e-55 as at 1; one that falls further is
     followed in logarithms (see `Solution.log`). `atol` may be given for each state.
 
-    `keep` stores only that many time units before `t_end`. `max_step` bounds the step, for
-    forcing in pulses so short that a step could miss them. `max_steps` is 2 million by default,
-    and 50 million with `keep`.
+    `keep` stores only that many time units before `t_end`. `max_step` bounds the step. If t
+    appears in the rates, it is by default a hundredth of the run or a sixteenth of the shortest
+    sine wave, so that no season is stepped over; lower it for briefer pulses. `max_steps` is
+    2 million by default, and 50 million with `keep`.
 
     Raises `ModelError` for bad input, and `SolverError` if the integration fails.
     """
-    if not isinstance(model, Model):
-        raise ModelError(f"solve takes a Model first, not a {type(model).__name__}.")
+    require_model(model)
     if method not in METHODS:
         raise ModelError(unknown("method", method, METHODS))
     rtol, atol = positive(rtol, "rtol"), state_vector(atol, model.states, "atol")
@@ -64,6 +65,7 @@ def solve(
         raise ModelError("atol must not be negative.")
     if max_steps is None:
         max_steps = 2_000_000 if keep is None else 50_000_000
+    t_end = positive(t_end, "t_end")
     past = as_function(history, model.states)
     if initial is None:
         initial = past(0.0) if callable(past) else past
@@ -71,18 +73,41 @@ def solve(
         model=model,
         past=past,
         start=state_vector(initial, model.states, "the initial value"),
-        t_end=positive(t_end, "t_end"),
+        t_end=t_end,
         rtol=rtol,
         atol=atol,
         keep=np.inf if keep is None else positive(keep, "keep"),
-        max_step=np.inf if max_step is None else positive(max_step, "max_step"),
+        max_step=_longest_step(model, t_end)
+        if max_step is None
+        else positive(max_step, "max_step"),
         max_steps=int(positive(max_steps, "max_steps")),
     )
-    # Logarithms cost time, so a run starts without them, and again with them if it must.
-    result: Solution | list[int] = []
-    while isinstance(result, list):
+    # Logarithms cost time, so a run starts without them, and starts again if it needs them.
+    result: Solution | _Variables = _Variables()
+    while isinstance(result, _Variables):
         result = run.integrate(result)
     return result
+
+
+def _longest_step(model: Model, t_end: float) -> float:
+    """Bound the step of a forced model. Error control cannot see a pulse between its samples."""
+    if not model.system.seasonal:
+        return np.inf
+    program, longest = model.system.program, t_end / 100
+    angles = [step.args[0] for step in program.steps if step.op in ("sin", "cos", "tan")]
+    unknown_state = np.full(len(model.states), np.nan)
+    values = [program.values(angles, model.params, unknown_state, t) for t in (0.0, 1.0, 2.0)]
+    for first, second in np.diff(values, axis=0).T:
+        if first != 0 and np.isclose(first, second, rtol=1e-6, atol=0):
+            longest = min(longest, 2 * np.pi / abs(first) / 16)
+    return longest
+
+
+class _Variables(NamedTuple):
+    """The states to follow in logarithms, and those that were tried so and passed zero."""
+
+    logged: frozenset[int] = frozenset()
+    barred: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -107,17 +132,19 @@ class _Run:
         pieces[0, :, 0] = _logs(self.start if callable(past) else past, in_logs)
         return np.array([-length or -1.0, 0.0]), pieces
 
-    def integrate(self, logged: list[int]) -> Solution | list[int]:
-        """Solve with these states in logarithms, or return a longer list if that is too few."""
-        model, system = self.model, self.model.system
-        code = compiled(system, frozenset(logged))
-        in_logs = np.zeros(len(self.start), dtype=bool)
-        in_logs[logged] = True
+    def integrate(self, variables: _Variables) -> Solution | _Variables:
+        """Solve in these variables, or return the ones to try instead."""
+        model, system, (logged, barred) = self.model, self.model.system, variables
+        code = compiled(system, logged)
+        in_logs = np.array([i in logged for i in range(len(self.start))])
         delays = np.array([d if d > 1e-200 else 0 for d in model.lag_delays], dtype=float)
         longest = delays.max(initial=0.0)
         times, pieces = self.history(longest, in_logs)
-        eligible = (self.start > 0) & (pieces[:, :, 0].min(axis=0) > 0) & ~in_logs
-        watch = np.where(eligible, factors(system), 0).astype(np.int64)
+        lowest = pieces[:, :, 0].min(axis=0)
+        eligible = (self.start > 0) & (lowest > 0 if callable(self.past) else lowest >= 0)
+        eligible[list(logged | barred)] = False
+        safe = keeps_sign(system)
+        watch = eligible * np.where(safe, stepper.POSITIVE, stepper.POSITIVE_SO_FAR)
         fixed = (
             code.rates,
             code.sizes,
@@ -129,6 +156,7 @@ class _Run:
             np.where(in_logs, 0.0, self.rtol),
             np.where(in_logs, self.rtol, self.atol + _TINY),
             watch,
+            np.zeros_like(watch),
             self.max_step,
         )
         y, control = _logs(self.start, in_logs), np.array([_FIRST_STEP, 2.0, 1e-4, 5.0])
@@ -143,7 +171,12 @@ class _Run:
             )
             steps += count - before
         if status == stepper.DIPPED:
-            return sorted({*logged, culprit, *np.flatnonzero(watch == PRESENT_FACTOR).tolist()})
+            along = (watch == stepper.POSITIVE) | ((watch != stepper.FREE) & (y < 1e-50))
+            return _Variables(logged | {culprit, *np.flatnonzero(along).tolist()}, barred)
+        doubtful = {i for i in logged if not safe[i]}
+        if doubtful and status in (stepper.STALLED, stepper.NOT_FINITE):
+            passed_zero = doubtful & {culprit} or doubtful
+            return _Variables(logged - passed_zero, barred | passed_zero)
 
         t = times[: count + 1]
         begin = max(0.0, t[-1] - self.keep)
@@ -156,7 +189,7 @@ class _Run:
             steps,
             np.append(t[first:], np.inf),
             np.concatenate([pieces[first:count], final]),
-            logged,
+            sorted(logged),
         )
         if t[-1] < self.t_end:
             raise SolverError(_diagnosis(status, culprit, solution), solution)
@@ -164,7 +197,8 @@ class _Run:
 
 
 def _logs(values: Array, in_logs: Any) -> Array:
-    return np.where(in_logs, np.log(np.maximum(values, 5e-324)), values)
+    logs = np.log(values, out=np.full(len(values), _LOG_OF_ZERO), where=values > 0)
+    return np.where(in_logs, logs, values)
 
 
 def _make_room(times: Array, pieces: Array, memory: float) -> tuple[Array, Array, int]:
@@ -186,6 +220,12 @@ def _diagnosis(status: int, culprit: int, solution: Solution) -> str:
         cause = (
             f"the limit of {solution.steps:,} steps was reached near t = {t:.6g}. The equations "
             "may be stiff or discontinuous there; if the run is just long, raise max_steps"
+        )
+    elif status == stepper.LOST:
+        cause = (
+            f"{name} fell below the range of floating point and is growing again near "
+            f"t = {t:.6g}, from a size that is not known. It can be followed through such a dip "
+            "only if it and its history are positive from the start"
         )
     elif status == stepper.OVERFLOW or (size[-1] > 1.01 * size[0] and status == stepper.STALLED):
         cause = f"{name} grew past {size[-1]:.3g} near t = {t:.6g}; the solution seems to blow up"

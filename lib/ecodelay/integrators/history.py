@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -32,6 +33,8 @@ def as_function(history: History, states: Sequence[str]) -> Callable[[float], Ar
 
     def checked(t: float) -> Array:
         value = history(t) if callable(history) else [e(t) if callable(e) else e for e in entries]
+        if isinstance(value, float) and math.isfinite(value):
+            return np.full(len(states), value)
         return state_vector(value, states, f"the history (at t = {t:g})")
 
     return checked
@@ -60,7 +63,9 @@ def interpolate(
         theta = np.concatenate([_BETWEEN, (grid[inside] - start) / width])
         wanted = np.concatenate([values[ORDER + 1 :], on_grid[inside]])
         misfit = np.abs(poly.polyvander(theta, ORDER) @ piece - wanted).max(axis=0)
-        allowed = max(rtol, 2e-14) * np.abs(values).max(axis=0) + floor
+        # A sliver counts only through its integral, so it may fit less well.
+        slack = 1 + 1e-3 * length / width
+        allowed = (max(rtol, 2e-14) * np.abs(values).max(axis=0) + floor) * slack
         if width < length / 512:  # near a zero, a function's rounding errors are not relative
             allowed += 1e-14 * peak
         if np.any(misfit > allowed):

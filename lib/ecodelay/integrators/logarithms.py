@@ -1,71 +1,112 @@
 """Rewrite a model for the logarithms of some of its states.
 
-If every term of x' has x as a factor, u = log x obeys u' = x'/x with that factor cancelled, and
-stays finite however far below the range of floating point x falls.
+With u = log x, the rate u' = x'/x stays finite however far x falls below the range of floating
+point. To keep it so, each step of the program is carried as a factor times exp(exponent), and
+the exponents cancel before any is taken.
 """
 
 from __future__ import annotations
 
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..equations.program import Program, Step
 from ..equations.system import System
 
-# How a state's rate depends on the state.
-UNRELATED = 0
-PAST_FACTOR = 1  # each term has the present or a past value as a factor; the sign may change
-PRESENT_FACTOR = 2  # each term has the present value as a factor; the sign cannot change
-
-
-class _Result(NamedTuple):
-    value: int
-    per_head: int = -1
-    factor: int = UNRELATED
-
-
-def _rule(
-    program: Program, logged: frozenset[int], own: int, step: Step, args: list[_Result]
-) -> _Result:
-    """Copy a step into `program`, and divide it by state `own` if that is a factor of it."""
-    add, op = program.add, step.op
-    value = add(op, *(arg.value for arg in args), value=step.value)
-    if op in ("state", "past"):
-        size = add("exp", value) if step.value in logged else value
-        if step.value != own:
-            return _Result(size)
-        if op == "state":
-            return _Result(size, add("number", value=1.0), PRESENT_FACTOR)
-        return _Result(size, add("exp", add("-", value, add("state", value=own))), PAST_FACTOR)
-    if op in ("+", "-", "negative") and (factor := min(arg.factor for arg in args)):
-        return _Result(value, add(op, *(arg.per_head for arg in args)), factor)
-    if op == "*":
-        args = sorted(args, key=lambda arg: -arg.factor)
-    if op in ("*", "/") and args[0].factor:
-        return _Result(value, add(op, args[0].per_head, args[1].value), args[0].factor)
-    if op == "^" and args[0].factor:
-        exponent = program.steps[args[1].value]
-        if exponent.op == "number" and exponent.value >= 1:
-            rest = add("^", args[0].value, add("number", value=exponent.value - 1))
-            return _Result(value, add("*", args[0].per_head, rest), args[0].factor)
-    return _Result(value)
-
-
-def _rates(system: System, program: Program, logged: frozenset[int]) -> list[_Result]:
-    return [
-        system.program.fold([rate], partial(_rule, program, logged, own))[0]
-        for own, rate in enumerate(system.rates)
-    ]
+# The functions with f(v)/v → 1 as v → 0.
+_TANGENT_TO_IDENTITY = ("sin", "tan", "atan", "sinh", "tanh", "expm1", "log1p")
 
 
 @lru_cache(maxsize=256)
-def factors(system: System) -> tuple[int, ...]:
-    """Say for each state whether it is a factor of its own rate."""
-    return tuple(rate.factor for rate in _rates(system, Program(), frozenset()))
+def keeps_sign(system: System) -> tuple[bool, ...]:
+    """Tell for each state whether it is a factor of its own rate, and so cannot pass zero."""
+
+    def factors(step: Step, args: list[set[int]]) -> set[int]:
+        if step.op == "state":
+            return {step.value}
+        if step.op in ("+", "-", "negative"):
+            return set.intersection(*args)
+        if step.op == "^":
+            power = system.program.steps[step.args[1]]
+            return args[0] if power.op == "number" and power.value >= 1 else set()
+        return args[0] | args[1] if step.op == "*" else args[0] if step.op == "/" else set()
+
+    return tuple(i in found for i, found in enumerate(system.program.fold(system.rates, factors)))
 
 
 def in_logarithms(system: System, logged: frozenset[int]) -> tuple[Program, list[int]]:
     """Return a program that extends the system's, and the rates of the new variables in it."""
-    program = Program(system.program.steps)
-    rates = _rates(system, program, logged)
-    return program, [r.per_head if i in logged else r.value for i, r in enumerate(rates)]
+    wide = _WideArithmetic(Program(system.program.steps), logged)
+    rates = system.program.fold(system.rates, wide.rule)
+    return wide.program, [
+        wide.scaled(rate, {wide.add("state", value=i): 1} if i in logged else {})
+        for i, rate in enumerate(rates)
+    ]
+
+
+class _Wide(NamedTuple):
+    """factor·exp(exponent). The exponent is a sum of steps, each with a whole multiplier."""
+
+    factor: int
+    exponent: dict[int, int]
+
+
+def _combine(left: dict[int, int], right: dict[int, int], sign: int) -> dict[int, int]:
+    total = {step: left.get(step, 0) + sign * right.get(step, 0) for step in left | right}
+    return {step: multiple for step, multiple in total.items() if multiple}
+
+
+class _WideArithmetic:
+    def __init__(self, program: Program, logged: frozenset[int]) -> None:
+        self.program, self.add, self.logged = program, program.add, logged
+
+    def number(self, value: float) -> int:
+        return self.add("number", value=float(value))
+
+    def total(self, exponent: dict[int, int]) -> int:
+        result = self.number(0)
+        for step, multiple in sorted(exponent.items()):
+            result = self.add("+", result, self.add("*", self.number(multiple), step))
+        return result
+
+    def scaled(self, value: _Wide, unit: dict[int, int]) -> int:
+        """Give the plain number value/exp(unit). The cap keeps a zero factor from making NaN."""
+        exponent = _combine(value.exponent, unit, -1)
+        if not exponent:
+            return value.factor
+        capped = self.add("min", self.total(exponent), self.number(709))
+        return self.add("*", value.factor, self.add("exp", capped))
+
+    def rule(self, step: Step, args: list[_Wide]) -> _Wide:
+        add, op = self.add, step.op
+        if op in ("state", "past") and step.value in self.logged:
+            return _Wide(self.number(1), {self.program.position(step): 1})
+        if not any(arg.exponent for arg in args):
+            return _Wide(add(op, *(arg.factor for arg in args), value=step.value), {})
+        first, last = args[0], args[-1]
+        if op in ("*", "/"):
+            exponent = _combine(first.exponent, last.exponent, 1 if op == "*" else -1)
+            return _Wide(add(op, first.factor, last.factor), exponent)
+        if op in ("negative", "abs"):
+            return _Wide(add(op, first.factor), first.exponent)
+        if op in ("+", "-", "min", "max"):
+            unit = first.exponent
+            if unit != last.exponent:  # work in units of the larger of the two
+                logs = [
+                    add("+", self.total(arg.exponent), add("log", add("abs", arg.factor)))
+                    for arg in args
+                ]
+                unit = {add("max", add("max", *logs), self.number(-1e300)): 1}
+            return _Wide(add(op, self.scaled(first, unit), self.scaled(last, unit)), unit)
+        if op in ("^", "sqrt"):
+            power = self.scaled(last, {}) if op == "^" else self.number(0.5)
+            exponent = {add("*", power, self.total(first.exponent)): 1}
+            return _Wide(add("^", first.factor, power), exponent)
+        if op == "log":
+            return _Wide(add("+", add("log", first.factor), self.total(first.exponent)), {})
+        plain = self.scaled(first, {})
+        if op in _TANGENT_TO_IDENTITY:
+            nonzero = add("+", plain, self.number(1e-200))
+            ratio = add("/", add(op, nonzero), nonzero)
+            return _Wide(add("*", first.factor, ratio), first.exponent)
+        return _Wide(add(op, plain), {})

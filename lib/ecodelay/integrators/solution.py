@@ -12,6 +12,9 @@ from ..equations.model import Model
 from ..errors import ModelError
 from ..inputs import Array, position
 
+# Below this, a state that is not followed in logarithms has no correct digits.
+_UNDERFLOW = 1e-290
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
@@ -36,6 +39,7 @@ class Solution:
     def __call__(self, t: ArrayLike) -> Array:
         """Evaluate at any times in the span, as accurately as at the steps."""
         values = self._stored(t)
+        values[np.abs(values) < _UNDERFLOW] = 0
         values[self._logged] = np.exp(values[self._logged])
         return values
 
@@ -47,14 +51,19 @@ class Solution:
         values = self._stored(t)
         plain = [i for i in range(len(values)) if i not in self._logged]
         for i in plain:
-            if np.any(values[i] < 0):
+            if np.any(values[i] <= -_UNDERFLOW):
                 raise ModelError(f"{self.model.states[i]} is negative, and has no logarithm.")
+            if np.any((values[i] != 0) & (values[i] < _UNDERFLOW)):
+                raise ModelError(
+                    f"{self.model.states[i]} is below the range of floating point. It is followed "
+                    "further only if it is positive from the start."
+                )
         with np.errstate(divide="ignore"):
             values[plain] = np.log(values[plain])
         return values
 
     def __getitem__(self, name: str) -> Array:
-        return np.asarray(self.y[position(name, self.model.states, "state")])
+        return np.array(self.y[position(name, self.model.states, "state")])
 
     def __repr__(self) -> str:
         return f"<Solution for {', '.join(self.model.states)} on [{self.t[0]:g}, {self.t[-1]:g}]>"

@@ -21,11 +21,17 @@ from ..inputs import Array
 
 Indices = NDArray[np.int64]
 
-PAUSED, DONE, DIPPED, STALLED, NOT_FINITE, OVERFLOW = range(6)
+PAUSED, DONE, DIPPED, STALLED, NOT_FINITE, OVERFLOW, LOST = range(7)
 # The entries of `control`, which carries the step size control from one call to the next.
 STEP, SWEEPS, LAST_ERROR, GROWTH = range(4)
 
+# The values of `watch`: a state that is not watched, has been positive so far, or must be.
+FREE, POSITIVE_SO_FAR, POSITIVE = range(3)
+# The values of `depth`: a state that has not yet been above _LOW, has been, or has sunk since.
+_RISING, _AFLOAT, _SUNK = range(3)
+
 DEEP = 1e-100
+_LOW, _FLOOR = 1e-280, 1e-295
 HUGE = 1e300
 _TERMS = 9
 _SUMS = 32  # the number of columns in the weights of the tableau
@@ -115,6 +121,7 @@ def advance(
     relative: Array,
     absolute: Array,
     watch: Indices,
+    depth: Indices,
     max_step: float,
     times: Array,
     pieces: Array,
@@ -125,9 +132,9 @@ def advance(
 ) -> tuple[int, int, int]:
     """Append pieces after the first `count`, until the last stop, a full table or `attempts`.
 
-    Past value j is state `sources[j]` at delay `delays[j]`. `watch` is 2 for a state that must
-    stay positive, and 1 for one that has been so far. Returns the status, the new count and the
-    state at fault; `y`, `watch` and `control` are updated in place.
+    Past value j is state `sources[j]` at delay `delays[j]`. The run ends as DIPPED if a watched
+    state falls below DEEP, and as LOST if any state grows back from an underflow. Returns the
+    status, the new count and the state at fault. `y`, `watch`, `depth` and `control` are updated.
     """
     n, lags, stages = len(y), len(delays), len(c)
     width = 1 + n + lags
@@ -214,7 +221,7 @@ def advance(
                 largest = max(largest, relative[i] * max(abs(y[i]), abs(rows[end, 1 + i])))
             for i in range(n):
                 old, new = abs(y[i]), abs(rows[end, 1 + i])
-                allowed = relative[i] * (min(old, new) if watch[i] == 2 else max(old, new))
+                allowed = relative[i] * (min(old, new) if watch[i] == POSITIVE else max(old, new))
                 allowed += absolute[i] + _EPS * old
                 if noise[i] < HUGE:
                     allowed += 16 * _EPS * h * noise[i]
@@ -262,12 +269,19 @@ def advance(
             new = rows[end, 1 + i]
             if abs(new) > HUGE or (relative[i] == 0 and new > np.log(HUGE)):
                 return OVERFLOW, count, i
-            if watch[i] == 1 and new <= 0:
-                watch[i] = 0
-            if watch[i] and new < DEEP:
+            if watch[i] == POSITIVE_SO_FAR and new <= 0:
+                watch[i] = FREE
+            if watch[i] != FREE and new < DEEP:
                 return DIPPED, count, i
+            if depth[i] == _SUNK and _LOW < abs(new) < 1e10 * abs(y[i]):
+                return LOST, count, i
         for i in range(n):
-            y[i] = rows[end, 1 + i]
+            old, y[i] = abs(y[i]), rows[end, 1 + i]
+            if abs(y[i]) > _LOW:
+                depth[i] = _AFLOAT
+            elif depth[i] != _RISING and 0 < old < _LOW and abs(y[i]) < _FLOOR and relative[i]:
+                # It is kept alive, so that a recovery shows itself and can be refused.
+                depth[i], y[i] = _SUNK, np.copysign(max(abs(y[i]), 1e-303), y[i])
         count += 1
         # The last error has a small say, which calms the step size at the edge of stability.
         factor = 0.85 * max(worst, 1e-30) ** -0.11 * control[LAST_ERROR] ** 0.025

@@ -121,6 +121,8 @@ def phase_portrait(
     i, j = (position(name, model.states, "state") for name in names)
     xlabel, ylabel = ((labels or {}).get(name, name) for name in names)
     lag = max(model.delays, default=0.0) if i == j else 0.0
+    if lag >= times[-1] - times[0] > 0:
+        lag = (times[-1] - times[0]) / 2
     if lag:
         times, ylabel = times[times - lag >= times[0]], f"{ylabel}, {lag:g} earlier"
     ax, x, y = ax or panels()[0], solution(times)[i], solution(times - lag)[j]

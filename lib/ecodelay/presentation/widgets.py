@@ -13,7 +13,7 @@ import ipywidgets
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from ..equations.model import Model
+from ..equations.model import Model, require_model
 from ..errors import ModelError, SolverError
 from ..inputs import interval, position, positive
 from ..integrators.driver import solve
@@ -54,6 +54,7 @@ def explore(
     states and parameters, `log` draws the time series in logarithms, and further `options` go
     to `solve`. Without a running kernel, as in the built book, a still of the start is shown.
     """
+    require_model(model)
     if not (isinstance(sliders, Mapping) and sliders):
         raise ModelError('sliders must be a dict of ranges, such as {"tau": (0, 10)}.')
     names = model.system.parameters
