@@ -16,6 +16,7 @@ sphinx:
     html_css_files: [book.css]
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 2
     nb_execution_show_tb: true
     nb_render_markdown_format: myst
     # A page has no kernel, so it shows a widget's still and loads no widget scripts.

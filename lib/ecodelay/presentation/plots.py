@@ -56,8 +56,9 @@ def panels(*titles: str, columns: int | None = None, height: float = 3.2) -> lis
     titles = titles or ("",)
     columns = columns or len(titles)
     rows = -(-len(titles) // columns)
+    # The first figure sets up the backend, and the style's context would undo its settings.
+    figure = pyplot.figure(None, (WIDTH, height * rows), STYLE["figure.dpi"], layout="constrained")
     with mpl.rc_context(STYLE):
-        figure = pyplot.figure(figsize=(WIDTH, height * rows))
         axes = [figure.add_subplot(rows, columns, k + 1) for k in range(len(titles))]
         for ax, letter, title in zip(axes, ascii_lowercase, titles, strict=False):
             ax.set_title(f"({letter}) {title}" if titles[1:] else title)

@@ -1,0 +1,86 @@
+"""The book's sources keep to its rules, its examples run, and a wrong chapter cannot be built."""
+
+import doctest
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from refresh import BOOK, UNSTORED, notebooks
+
+import ecodelay as ed
+
+ROOT = BOOK.parent
+CHAPTERS = sorted((BOOK / "papers").glob("*.ipynb"))
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(BOOK.rglob("*.md"))]
+    if ">>>" in page.read_text("utf-8")
+]
+KINDS = "Figure|Table|Example|Theorem|Lemma|Remark|Section|Appendix"
+LABEL = rf"({KINDS}) [\dA-Z][\d.]*(\([a-z]\))?|Equation \([\d.]+\)"
+
+
+def name(path):
+    return path.stem
+
+
+def code_cells(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    return [cell for cell in cells if cell["cell_type"] == "code"]
+
+
+@pytest.mark.parametrize("path", notebooks(), ids=name)
+def test_notebooks_keep_their_text_outputs_and_no_pictures(path):
+    cells = code_cells(path)
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    assert not any(f'"{key}"' in path.read_text("utf-8") for key in UNSTORED)
+    # nbval compares nothing in a cell whose outputs were cleared.
+    assert all(cell["outputs"] for cell in cells if "paper.check(" in "".join(cell["source"]))
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=name)
+def test_each_claim_has_one_label_and_each_figure_one_picture(path):
+    claims, cells = ed.Paper(path.with_suffix(".toml")).claims, code_cells(path)
+    assert all(re.fullmatch(LABEL, claim.where) for claim in claims.values())
+    assert "".join(cells[-1]["source"]) == "paper.finish()"
+    drawing = [cell for cell in cells if re.search("<Figure size|<Explorer", str(cell["outputs"]))]
+    alts = [cell["metadata"]["mystnb"]["image"]["alt"] for cell in drawing]
+    claimed = {match[0] for c in claims.values() if (match := re.match(r"Figure \d+", c.where))}
+    assert sorted(alt.split(":")[0] for alt in alts if alt.startswith("Figure")) == sorted(claimed)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_the_examples_in_the_docs(page):
+    text = page.read_text("utf-8").replace("```", "")
+    examples = doctest.DocTestParser().get_doctest(text, {}, page.name, page.name, 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+
+
+def test_the_pins_meet_the_declared_dependencies():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    pins = re.findall(r"(?m)^([\w.-]+)==(\S+)", (ROOT / "requirements.txt").read_text("utf-8"))
+    for wanted in map(Requirement, project["dependencies"] + extras["book"] + extras["dev"]):
+        versions = [version for package, version in pins if package == wanted.name]
+        assert versions and all(version in wanted.specifier for version in versions), wanted
+
+
+def test_a_changed_parameter_changes_a_verdict_and_fails_the_build(tmp_path):
+    shutil.copytree(BOOK, tmp_path / "book")
+    shutil.copy(ROOT / "_config.yml", tmp_path)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/papers/barman\n")
+    chapter = tmp_path / "book/papers/barman.ipynb"
+    source, line = chapter.read_text("utf-8"), "figure_1 = base.replace(gamma=0.01)"
+    assert source.count(line) == 1
+    chapter.write_text(source.replace(line, line.replace("0.01", "0.011")), "utf-8")
+
+    build = [Path(sys.executable).with_name("jupyter-book"), "build", tmp_path, "--warningiserror"]
+    result = subprocess.run(build, capture_output=True, text=True)
+    assert result.returncode != 0
+    assert "figure-1-delay: recorded reproduced, computed differs" in result.stdout + result.stderr

@@ -1,0 +1,86 @@
+"""Equilibria against closed forms."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+import ecodelay as ed
+from ecodelay.models import barman
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x' = x*(1 - x(t - 1)/3)", [[0], [3]]),
+        ("x' = x*(x - 1)*(x - 1.000001)*(x + 2)", [[0], [1], [1.000001]]),
+        ("x' = x*(1e-30 - x)*(1e30 - x)", [[0], [1e-30], [1e30]]),
+        ("x' = 2*x(t - 1)/(1 + x(t - 1)^10) - x", [[0], [1]]),
+        ("x' = exp(1) - x^-2", [[math.exp(-0.5)]]),
+        ("x' = 1 + x^2", []),
+        ("x' = x*(1 - x)/x", [[1]]),
+        ("x' = x*(3 - x - 2*y)\ny' = y*(2 - x - y)", [[0, 0], [0, 2], [3, 0], [1, 1]]),
+        ("x' = x*(1 - x - y)\ny' = y*(x - 1)", [[0, 0], [1, 0]]),
+        ("x' = (x - 1)^2 + (y - 2)^2\ny' = (x - 1)^2 - 2*(y - 2)^2", [[1, 2]]),
+        ("x' = x^2 + y^2 - 2\ny' = x^2 - y^2 - 2", [[2**0.5, 0]]),
+        ("x' = (y + 1)*(1 - x)\ny' = (y + 1)*(2 - y)", [[1, 2]]),
+    ],
+)
+def test_all_equilibria_of_rational_models(text, expected):
+    np.testing.assert_allclose(ed.equilibria(ed.Model(text)), expected, rtol=1e-15, atol=0)
+
+
+def test_rosenzweig_macarthur():
+    expected = [[0, 0], [5 / 3, 0], [1 / 6, 5 / 4]]
+    np.testing.assert_allclose(ed.equilibria(barman.base), expected, rtol=1e-15)
+
+
+def test_algebra_and_search_agree_and_skip_a_singular_origin(food_chain):
+    exact = ed.equilibria(food_chain)
+    assert [np.count_nonzero(state) for state in exact] == [1, 2, 3]
+    np.testing.assert_allclose(ed.equilibria(food_chain, box=(0, 100)), exact, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x' = 8*x(t - 1)*exp(-x(t - 1)/1e6) - x", [[0], [1e6 * math.log(8)]]),
+        ("x' = x*exp(-x)*(1 - x)", [[0], [1]]),
+        ("x' = tanh(x(t - 1)) - x", [[0]]),
+        ("x' = x*(1 - sqrt(x/4) - y)\ny' = y*(x - 1)", [[0, 0], [4, 0], [1, 0.5]]),
+    ],
+)
+def test_other_models_are_searched(text, expected):
+    np.testing.assert_allclose(ed.equilibria(ed.Model(text)), expected, rtol=1e-12)
+
+
+def test_a_box_limits_the_search():
+    found = ed.equilibria(ed.Model("x' = sin(x)"), box={"x": (1, 10)})
+    np.testing.assert_allclose(np.ravel(found), np.pi * np.arange(1, 4))
+
+
+def test_a_model_too_large_for_algebra_is_searched_with_a_warning():
+    model = ed.Model("x' = 10/(1 + z^4) - x\ny' = 10/(1 + x^4) - y\nz' = 10/(1 + y^4) - z")
+    with pytest.warns(UserWarning, match="some may be missed"):
+        found = ed.equilibria(model)
+    np.testing.assert_allclose(found, [[brentq(lambda x: x + x**5 - 10, 1, 2)] * 3])
+
+
+@pytest.mark.parametrize("rate", ["S*I", "S*tanh(I)"])
+def test_a_line_of_equilibria_is_refused(rate):
+    with pytest.raises(ed.AnalysisError, match="line"):
+        ed.equilibria(ed.Model(f"S' = -{rate}\nI' = {rate} - I"))
+
+
+def test_a_seasonal_model_is_refused():
+    with pytest.raises(ed.ModelError, match="has t in its rates"):
+        ed.equilibria(ed.Model("x' = sin(t) - x"))
+
+
+def test_refining_a_guess():
+    np.testing.assert_allclose(
+        ed.equilibrium_near(barman.base, [0.2, 1]), [1 / 6, 5 / 4], rtol=1e-14
+    )
+    with pytest.raises(ed.AnalysisError, match="no equilibrium"):
+        ed.equilibrium_near(ed.Model("x' = 1 + x^2"), 0.3)

@@ -1,0 +1,179 @@
+"""Characteristic roots and crossings against closed forms, published values and simulation."""
+
+import numpy as np
+import pytest
+from scipy.special import lambertw
+
+import ecodelay as ed
+
+
+def assert_same_roots(found, expected, tolerance=1e-11):
+    remaining = list(expected)
+    assert len(found) == len(remaining)
+    for root in found:
+        nearest = remaining.pop(int(np.argmin(np.abs(np.subtract(remaining, root)))))
+        assert abs(nearest - root) <= tolerance * max(1, abs(root))
+    assert np.all(np.diff(found.real) <= 0)
+
+
+def scalar_roots(a, b, tau, right_of):
+    """The roots for x' = a*x + b*x(t - tau), from the branches of Lambert's function."""
+    roots = a + lambertw(b * tau * np.exp(-a * tau), np.arange(-400, 400), tol=1e-15) / tau
+    return roots[roots.real > right_of]
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "tau", "right_of"),
+    [
+        (0, -1, 1, -4),
+        (0, -0.1, 1, -6),
+        (0, 1, 1, -3),
+        (0, -50, 1, 0),
+        (0, -1, 1, -7),
+        (-1, 2, 100, 0),
+        *[(0, -1e6, 1e-6, -3e6), (0, -1e-6, 1e6, -3e-6), (0, -1e-12, 1, -33), (0, -1, 1, 5)],
+    ],
+)
+def test_roots_are_the_branches_of_lamberts_function(a, b, tau, right_of):
+    model = ed.Model("x' = a*x + b*x(t - tau)", {"a": a, "b": b, "tau": tau})
+    assert_same_roots(ed.roots(model, 0, right_of), scalar_roots(a, b, tau, right_of))
+
+
+def test_about_ten_roots_by_default(hutchinson):
+    assert_same_roots(ed.roots(hutchinson, 2), scalar_roots(0, -1, 1, -3.3))
+    assert_same_roots(ed.roots(hutchinson, 0), [1])
+    assert_same_roots(ed.roots(hutchinson.replace(tau=0), 2), [-1])
+    assert ed.roots(hutchinson.replace(tau=1e-9), 2)[0] == pytest.approx(-1 - 1e-9, rel=1e-14)
+
+
+def test_multiple_roots_are_repeated():
+    assert_same_roots(ed.roots(ed.Model("x' = -exp(-1)*x(t - 1)"), 0, -2), [-1, -1])
+    triplets = ed.Model("x' = -x(t - 1)\ny' = -y(t - 1)\nz' = x - z(t - 1)")
+    assert_same_roots(ed.roots(triplets, 0, -2.5), np.tile(scalar_roots(0, -1, 1, -2.5), 3))
+
+
+def test_close_roots_are_told_apart():
+    rate = "x{0}' = -1.571*x{0}(t - 1) + 3e-4*(x{1} + x{2} - 2*x{0})"
+    ring = ed.Model("\n".join(rate.format(i, (i + 1) % 4, (i - 1) % 4) for i in range(4)))
+    modes = [scalar_roots(-3e-4 * k, -1.571, 1, -1) for k in (0, 2, 2, 4)]
+    assert_same_roots(ed.roots(ring, 0, -1), np.concatenate(modes))
+    slow = ed.Model("x' = -500*x(t - 1e-4)\ny' = 1e-5*y\nz' = -3e-5*z")
+    assert_same_roots(ed.roots(slow, 0, -1), [1e-5, -3e-5])
+
+
+def test_the_food_chain_has_sixteen_roots(food_chain):
+    found = ed.roots(food_chain, ed.equilibria(food_chain)[-1], right_of=-0.1)
+    assert len(found) == len(set(found.round(6))) == 16
+    np.testing.assert_array_equal(found[::2], found[1::2].conj())
+
+
+@pytest.mark.parametrize(
+    ("text", "state", "error", "message"),
+    [
+        ("x' = 1 - x", 2, ed.ModelError, "not an equilibrium"),
+        ("x' = -abs(x)", 0, ed.AnalysisError, "no Jacobian"),
+        ("x' = max(x(t - 1), x(t - 2)) - 2*x", 0, ed.AnalysisError, "no Jacobian"),
+        ("x' = -x*y/(x + y)\ny' = -y", 0, ed.AnalysisError, "no Jacobian"),
+        ("x' = -x(t - 1)", 0, ed.AnalysisError, "too many roots"),
+    ],
+)
+def test_roots_that_cannot_be_given(text, state, error, message):
+    with pytest.raises(error, match=message):
+        ed.roots(ed.Model(text), state, right_of=-800)
+
+
+def test_a_power_with_a_parameter_has_a_derivative_at_zero():
+    model = ed.Model("x' = x(t - 1)^n/(1 + x(t - 1)^n) - x", {"n": 2.5})
+    assert_same_roots(ed.roots(model, 0), [-1])
+
+
+def test_hutchinson_crosses_every_full_turn(hutchinson):
+    found = ed.crossings(hutchinson.replace(r=2), 2, "tau", 10)
+    expected = [(np.pi / 4 + k * np.pi, 2, 1) for k in range(3)]
+    np.testing.assert_allclose(
+        [(c.value, c.omega, c.direction) for c in found], expected, rtol=1e-13
+    )
+
+
+def test_mackey_glass_hopf_point():
+    model = ed.Model("x' = 2*x(t - tau)/(1 + x(t - tau)^10) - x", {"tau": 1})
+    (first,) = ed.crossings(model, 1, "tau", 1)
+    assert (first.value, first.omega) == pytest.approx((0.4708196289, 15**0.5), abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("text", "up_to", "expected"),
+    [
+        # Gu, Kharitonov and Chen, Stability of time-delay systems (2003)
+        ("x' = v\nv' = 0.1*v - 2*x + x(t - tau)", 20, [(0.100168268, 1.717858178)]),
+        ("x' = -2*x + x(t - tau)", 100, [(0, 100)]),
+        ("x' = -x - x(t - tau)", 1000, [(0, 1000)]),
+        ("x' = x - x(t - tau)/2", 10, []),
+        ("x' = -x + x(t - tau)", 10, []),
+        ("x' = -y\ny' = x(t - tau)", 10, []),
+        ("x' = -x(t - 2*tau - 0.5)", 10, [(0, np.pi / 4 - 0.25)]),
+        ("x' = -y(t - tau)\ny' = x(t - tau)\nz' = -z", 1, []),
+        ("x' = -x(t - tau)\ny' = -y(t - tau)", 10, [(0, np.pi / 2)]),
+        ("x' = -x(t - tau)\nu' = v\nv' = -2*u + u(t - tau)", 3, [(0, np.pi / 2)]),
+        ("x' = -x(t - tau)\nu' = v\nv' = -u", 10, []),
+        ("x' = -1e-5*y(t - tau)\ny' = 1e5*(x - y)", 1e6, [(0, np.pi / 2e-5)]),
+        # The classic window of switches: crossings at ω² = 1 ± 0.1, phases 0 and π.
+        (
+            "x' = v\nv' = -x + 0.1*x(t - tau)",
+            19,
+            [(2 * k * np.pi / 0.9**0.5, (2 * k + 1) * np.pi / 1.1**0.5) for k in range(3)],
+        ),
+    ],
+)
+def test_stable_intervals(text, up_to, expected):
+    found = ed.stable_intervals(ed.Model(text, {"tau": 1}), 0, "tau", up_to)
+    np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-9)
+
+
+def test_two_crossings_at_nearly_one_frequency():
+    # |1 - ω² + 0.5iω|² has its least value 15/64 at ω² = 7/8; the gain just exceeds its root.
+    model = ed.Model("x' = v\nv' = -x - v/2 - sqrt(15/64 + 1e-10)*x(t - tau)", {"tau": 1})
+    first, second = ed.crossings(model, 0, "tau", 3)
+    assert (first.direction, second.direction) == (1, -1)
+    assert (first.omega**2, second.omega**2) == pytest.approx(
+        (7 / 8 + 1e-5, 7 / 8 - 1e-5), abs=1e-9
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_systems_by_crossings_roots_and_simulation(seed):
+    rng = np.random.default_rng(seed)
+    terms = ["x{}", "x{}(t - tau)", "x{}(t - 0.7)", "x{}(t - tau - 0.7)"]
+    rates = [
+        f"x{i}' = -x{i}"
+        + "".join(f" + {rng.normal(0, 0.4)}*{term.format(j)}" for term in terms for j in range(3))
+        for i in range(3)
+    ]
+    model = ed.Model("\n".join(rates), {"tau": 2})
+    for crossing in ed.crossings(model, 0, "tau", 8):
+        before, at, after = (
+            ed.roots(model.replace(tau=crossing.value + shift), 0, -0.01)
+            for shift in (-1e-4, 0, 1e-4)
+        )
+        assert np.abs(at - 1j * crossing.omega).min() < 1e-9
+        assert sum(after.real > 0) - sum(before.real > 0) == 2 * crossing.direction
+    rate = ed.roots(model, 0)[0].real
+    assert any(a < 2 < b for a, b in ed.stable_intervals(model, 0, "tau", 8)) == (rate < 0)
+    run = ed.solve(model, [1, -2, 0.5], 300)
+    early, late = (np.abs(run(np.linspace(t, t + 50, 500))).max() for t in (100, 250))
+    assert np.log(late / early) / 150 == pytest.approx(rate, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x' = -exp(-tau)*x(t - tau)", "appears outside the delays"),
+        ("x' = -x(t - tau^2)", "not linear"),
+        ("x' = -x(t - 1)", "in no delay"),
+        ("x' = -x(t - (2 - tau))", "negative for some values"),
+        ("x' = -x(t - tau) - x(t - pi*tau)", "ratio of whole numbers"),
+    ],
+)
+def test_parameters_that_crossings_cannot_follow(text, message):
+    with pytest.raises(ed.ModelError, match=message):
+        ed.crossings(ed.Model(text, {"tau": 1}), 0, "tau", 10)
