@@ -135,6 +135,14 @@ def test_files_as_windows_saves_them(paper_of, encoding):
 
 
 @pytest.mark.parametrize(
+    "saved", [FILE.replace("delay at", "时间延迟").encode("gbk"), FILE.encode() + b"#\xff"]
+)
+def test_an_encoding_that_would_be_misread_is_refused(paper_of, saved):
+    with pytest.raises(ed.ClaimError, match=r"line \d+ is not UTF-8"):
+        paper_of(saved)
+
+
+@pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ('"5.3825"', "5.3825", "'delay': printed must stand in quotes"),

@@ -18,6 +18,9 @@ _NEED_A_REASON = ("corrected", "differs", "uncheckable")
 _REQUIRED = ("where", "says", "verdict")
 _KEYS = (*_REQUIRED, "printed", "why")
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|[\xc2-\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}|[\x81\x8d\x8f\x90\x9d]"
+)
 _POWER_OF_TEN = re.compile(r"\s*[×x*·]\s*10\^[({]?([-+]?[0-9]+)[)}]?")
 
 
@@ -80,9 +83,14 @@ def _decode(raw: bytes) -> str:
     else:
         try:
             text = raw.decode("utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            # Western text has its accents one by one. Other code pages, and UTF-8 with a
+            # damaged byte, would be misread in silence.
+            if _NOT_WESTERN.search(raw):
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise ValueError(f"line {line} is not UTF-8. Save the file as UTF-8.") from None
             text = raw.decode("cp1252")
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff")).replace("\xa0", " ")
 
 
 def _claim(entry: Any, context: str) -> Claim:

@@ -60,15 +60,16 @@ def verdict_line(
         claim.printed and f"Printed {claim.printed}.",
         computed and f"Computed {computed}.",
         evidence,
-        claim.why if verdict == claim.verdict else f"The verdict on record is {claim.verdict}.",
         doubt and f"Not confirmed: {doubt}.",
     ]
     detail = " ".join(filter(None, details))
+    why = claim.why if verdict == claim.verdict else f"The verdict on record is {claim.verdict}."
     return Shown(
-        f"[{verdict}] {claim.where}: {claim.says} {detail}",
+        f"[{verdict}] {claim.where}: {claim.says} {detail} {why}".strip(),
         f'{_OPEN} id="{_anchor(name)}" style="border-left:3px solid {_LOOKS[verdict][0]};'
         f'padding:.15em .7em">{_badge(verdict)} <b>{escape(claim.where)}.</b> {escape(claim.says)}'
-        f'<br><span style="font-size:.9em">{escape(detail)}</span></div>',
+        f'<div style="font-size:.88em">{escape(detail)}</div>'
+        f"{why and f'<i>{escape(why)}</i>'}</div>",
     )
 
 
