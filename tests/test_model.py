@@ -141,6 +141,12 @@ def test_terms_that_double_are_solved_but_not_written_out():
         ed.roots(model, 0)
 
 
+@pytest.mark.parametrize("constant", ["9^9^9^9", "exp(exp(exp(100)))", "sqrt(-1)", "1/0"])
+def test_a_constant_out_of_range_is_not_worked_out_exactly(constant):
+    with pytest.raises(ed.ModelError, match="infinite or undefined"):
+        ed.roots(ed.Model(f"x' = {constant}*x"), 0)
+
+
 def test_a_model_is_immutable_and_pickles(hutchinson):
     other = hutchinson.replace(tau=np.int64(2))
     assert (hutchinson.delays, other.delays) == ((1,), (2,))

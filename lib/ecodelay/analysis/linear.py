@@ -107,7 +107,7 @@ class Characteristic:
         """The number of states."""
         return int(self.matrices.shape[1])
 
-    def _sum(self, weights: ArrayLike) -> Complex:
+    def _sum(self, weights: NDArray[Any]) -> Complex:
         return np.asarray(np.einsum("mk,kij->mij", weights, self.matrices))
 
     def __call__(self, points: Complex) -> Complex:

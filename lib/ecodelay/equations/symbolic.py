@@ -78,8 +78,11 @@ class Symbolic:
             large = any(max(abs(r.p), r.q) > 10**60 for r in base.atoms(sp.Rational))
             if exponent.is_number and (large or abs(exponent.evalf()) > _LARGEST_EXACT_POWER):
                 exponent = exponent.evalf()
-            return base**exponent
-        return (_OPERATIONS.get(step.op) or getattr(sp, step.op))(*args)
+            args = [base, exponent]
+        result = (_OPERATIONS.get(step.op) or getattr(sp, step.op))(*args)
+        if result.is_number and not (result.is_real and abs(result.evalf()) < 1e308):
+            raise ModelError("a constant part of the rates is infinite or undefined.")
+        return result
 
     @cached_property
     def rates(self) -> sp.ImmutableMatrix:

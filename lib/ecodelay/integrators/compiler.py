@@ -66,7 +66,7 @@ class Compiled:
         return np.array(self._program.values(list(self._constants), params), dtype=float)
 
 
-compiled = lru_cache(maxsize=256)(Compiled)
+compiled = lru_cache(maxsize=64)(Compiled)
 
 
 def _function(

@@ -66,6 +66,9 @@ def solve(
     if max_steps is None:
         max_steps = 2_000_000 if keep is None else 50_000_000
     t_end = positive(t_end, "t_end")
+    longest_step = (
+        _longest_step(model, t_end) if max_step is None else positive(max_step, "max_step")
+    )
     past = as_function(history, model.states)
     if initial is None:
         initial = past(0.0) if callable(past) else past
@@ -77,9 +80,7 @@ def solve(
         rtol=rtol,
         atol=atol,
         keep=np.inf if keep is None else positive(keep, "keep"),
-        max_step=_longest_step(model, t_end)
-        if max_step is None
-        else positive(max_step, "max_step"),
+        max_step=longest_step,
         max_steps=int(positive(max_steps, "max_steps")),
     )
     # Logarithms cost time, so a run starts without them, and starts again if it needs them.
