@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ..equations.model import Model
+from ..equations.model import Model, require_model
 from ..equations.symbolic import Symbolic
 from ..errors import AnalysisError, ModelError
-from ..inputs import Array, position, positive
+from ..inputs import Array, position, positive, state_vector
 from .linear import Characteristic, jacobians, without_dead_ends
 from .pencil import Pencil
 
@@ -39,7 +39,7 @@ def crossings(model: Model, state: Any, name: str, up_to: float) -> list[Crossin
     `name` must appear in delays only, and linearly, as in `tau`, `2*tau` or `tau + sigma`.
     The crossings are checked against independent counts of the unstable roots between them.
     """
-    return _switches(model, state, name, up_to)[0]
+    return list(_switches(*_checked(model, state, name, up_to))[0])
 
 
 def stable_intervals(
@@ -49,15 +49,23 @@ def stable_intervals(
 
     Stable means that every root has a negative real part. That need not be so at zero delay.
     """
-    return _switches(model, state, name, up_to)[1]
+    return list(_switches(*_checked(model, state, name, up_to))[1])
 
 
-def _switches(
+def _checked(
     model: Model, state: Any, name: str, up_to: float
+) -> tuple[Model, tuple[float, ...], str, float]:
+    require_model(model)
+    names, point = model.system.parameters, state_vector(state, model.states, "the state")
+    return model, tuple(point), names[position(name, names, "parameter")], positive(up_to, "up_to")
+
+
+@lru_cache(maxsize=1)  # the crossings and the intervals are often asked for in turn
+def _switches(
+    model: Model, state: tuple[float, ...], name: str, up_to: float
 ) -> tuple[list[Crossing], list[tuple[float, float]]]:
     delays, matrices = jacobians(model, state)
-    name = model.system.parameters[position(name, model.system.parameters, "parameter")]
-    up_to, slopes = positive(up_to, "up_to"), _slopes(model, name)
+    slopes = _slopes(model, name)
     offsets = delays - slopes * model.params[name]
     offsets[np.abs(offsets) <= 4 * np.spacing(delays)] = 0
     if min(offsets.min(), (offsets + slopes * up_to).min()) < 0:
