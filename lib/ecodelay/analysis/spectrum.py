@@ -61,9 +61,9 @@ def _search(equation: Characteristic, right_of: float | None) -> Complex:
         )
         points = _polish(equation, seeds)
         points = points.real + 1j * np.abs(points.imag)
-        found = known = _ordered(_distinct(equation, points, _neighbourhood(equation, points)))
-        line, expected = _census(equation, found.real, right_of)
-        found = found[found.real > line]
+        known = _ordered(_distinct(equation, points, _neighbourhood(equation, points)))
+        line, expected = _census(equation, known.real, right_of)
+        found = known[known.real > line]
         if expected == len(found) and (expected or right_of is not None):
             return found
         if tiles.stop >= _MAX_TILES:

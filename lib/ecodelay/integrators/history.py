@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -33,8 +32,6 @@ def as_function(history: History, states: Sequence[str]) -> Callable[[float], Ar
 
     def checked(t: float) -> Array:
         value = history(t) if callable(history) else [e(t) if callable(e) else e for e in entries]
-        if isinstance(value, float) and math.isfinite(value):
-            return np.full(len(states), value)
         return state_vector(value, states, f"the history (at t = {t:g})")
 
     return checked
