@@ -30,6 +30,8 @@ def position(name: object, names: Sequence[str], kind: str) -> int:
 
 def number(value: Any, what: str) -> float:
     """Convert to a finite float, or refuse by name."""
+    if type(value) in (float, int) and abs(value) < 1e300:  # the usual case, quickly
+        return float(value)
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     try:
@@ -92,6 +94,8 @@ def interval(value: Any, what: str) -> tuple[float, float]:
 
 def per_state(value: Any, states: Sequence[str], what: str) -> list[Any]:
     """Spread one value, a sequence or a dict by name into one entry for each state."""
+    if isinstance(value, float | int):
+        return [value] * len(states)
     if isinstance(value, Mapping):
         given = {position(name, states, f"state in {what}:"): v for name, v in value.items()}
         missing = [name for i, name in enumerate(states) if i not in given]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -28,13 +29,15 @@ FUNCTIONS: dict[str, np.ufunc] = {
     "min": np.minimum,
     "max": np.maximum,
 }
-_ARITHMETIC = FUNCTIONS | {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
+# On single numbers, Python's operators are many times faster than NumPy's; these four never raise.
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    **FUNCTIONS,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "negative": operator.neg,
     "/": np.divide,
     "^": np.power,
-    "negative": np.negative,
     "expm1": np.expm1,
     "log1p": np.log1p,
 }
@@ -60,6 +63,7 @@ class Program:
         self.steps: list[Step] = []
         self.constant: list[bool] = []
         self._positions: dict[Step, int] = {}
+        self._plans: dict[tuple[int, ...], list[tuple[int, str, tuple[int, ...], Any]]] = {}
         for step in steps:
             self.add(step.op, *step.args, value=step.value)
 
@@ -110,20 +114,23 @@ class Program:
 
         `given` sets steps by position. A past value that it leaves out equals the present one.
         """
-
-        def rule(step: Step, args: list[Any]) -> Any:
-            if given and (position := self._positions[step]) in given:
-                return given[position]
-            if step.op == "parameter":
-                return params[step.value]
-            if step.op in ("state", "past"):
-                return state[step.value]
-            if step.op == "time":
-                return t
-            return _ARITHMETIC[step.op](*args) if args else step.value
-
+        key = tuple(outputs)
+        if key not in self._plans:
+            self._plans[key] = [(i, *self.steps[i]) for i in self.needed(key)]
+        found = dict(given or {})
         with np.errstate(all="ignore"):
-            return self.fold(outputs, rule)
+            for i, op, args, value in self._plans[key]:
+                if i in found:
+                    continue
+                if len(args) == 2:
+                    found[i] = _ARITHMETIC[op](found[args[0]], found[args[1]])
+                elif op == "parameter":
+                    found[i] = params[value]
+                elif op in _VARYING:
+                    found[i] = t if op == "time" else state[value]
+                else:
+                    found[i] = _ARITHMETIC[op](found[args[0]]) if args else value
+        return [found[i] for i in key]
 
     def values(
         self, outputs: Sequence[int], params: Mapping[str, float], state: Any = (), t: float = 0.0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from math import lcm
+from math import isclose, lcm
 
 import numpy as np
 
@@ -25,8 +25,8 @@ def frequencies(model: Model) -> list[float]:
     program, unknown_state = model.system.program, np.full(len(model.states), np.nan)
     angles = [step.args[0] for step in program.steps if step.op in ("sin", "cos", "tan")]
     values = [program.values(angles, model.params, unknown_state, t) for t in (0.0, 1.0, 1024.0)]
-    slopes = (np.array(values[1:]) - values[0]).T / [1, 1024]
-    return [abs(float(b)) for a, b in slopes if b != 0 and np.isclose(a, b, rtol=1e-6, atol=0)]
+    slopes = [(near - at, (far - at) / 1024) for at, near, far in zip(*values, strict=True)]
+    return [abs(b) for a, b in slopes if b != 0 and isclose(a, b, rel_tol=1e-6)]
 
 
 def season_length(model: Model) -> float | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ctypes import addressof, c_char
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +34,11 @@ def prepare(work: Work, tableau: Tableau, stiff_below: float) -> Explicit:
     n, stages = len(work.y), len(tableau.c)
     rows, slopes = np.empty((stages, 1 + n + len(work.delays))), np.empty((stages, n))
     room = np.empty(n * SUMS + 8)
-    sums = room[-room.ctypes.data % 64 // 8 :][: n * SUMS].reshape(n, SUMS)  # on cache lines
-    return Explicit(*tableau, stiff_below, rows, slopes, sums, np.empty(n))
+    skip = -addressof(c_char.from_buffer(room)) % 64 // 8  # to the start of a cache line
+    sums = room[skip : skip + n * SUMS].reshape(n, SUMS)
+    c = np.zeros(stepping.LANES)
+    c[:stages] = tableau.c
+    return Explicit(tableau.weights, c, tableau.end, stiff_below, rows, slopes, sums, np.empty(n))
 
 
 @stepper
@@ -123,7 +127,7 @@ def _stages(work: Work, own: Explicit, times: Array, pieces: Array, count: int) 
     for i in range(len(work.y)):
         rows[0, 1 + i] = work.y[i]
     tables = rows, work.constants, own.slopes, own.sums, own.weights, work.short
-    call(work.stages, (*tables, h, len(own.c)))
+    call(work.stages, (*tables, h, len(own.rows)))
     call(work.sizes, (rows[0], work.constants, work.noise))
 
 
@@ -153,7 +157,7 @@ def _store(work: Work, own: Explicit, pieces: Array, count: int, compare: bool) 
             middle, final = value(pieces, count, i, 0.5), value(pieces, count, i, 1.0)
         pieces[count, i, 0] = work.y[i]
         for p in range(TERMS - 1):
-            pieces[count, i, p + 1] = own.sums[i, len(own.c) + p]
+            pieces[count, i, p + 1] = own.sums[i, len(own.rows) + p]
         if compare:
             moved = abs(value(pieces, count, i, 0.5) - middle)
             moved = max(moved, abs(value(pieces, count, i, 1.0) - final))

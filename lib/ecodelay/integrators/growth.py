@@ -27,32 +27,46 @@ def resolving_step(
     The columns of `jacobian` belong to the states and then to the past values. The modes are
     the eigenvalues of that linear equation, with its past held at Chebyshev points.
     """
-    n, size = len(jacobian), len(active)
-    jacobian = jacobian[active]
+    n, jacobian = len(jacobian), jacobian[active]
     matrix = jacobian[:, active]
-    if np.all(np.abs(jacobian).sum(axis=1) <= -2 * matrix.diagonal()):
+    own = matrix.diagonal()
+    if (np.abs(jacobian).sum(axis=1) <= -2 * own).all():
         return np.inf  # each state damps itself more than anything drives it
-    fastest = np.abs(matrix.diagonal()).max()
-    lags = [j for j, i in enumerate(sources) if i in active and jacobian[:, n + j].any()]
-    places, slopes = active.searchsorted(sources[lags]), jacobian[:, n:][:, lags]
-    # A delay far shorter than the fastest rate acts at once.
-    rate = max(np.abs(matrix).max(initial=0.0), np.abs(slopes).max(initial=0.0))
-    late = delays[lags] * rate > 1e-3
-    np.add.at(matrix.T, places[~late], slopes.T[~late])
-    if late.any():
-        delays, lagged = delays[lags][late], np.unique(places[late])
-        degree = min(12, 1 + 100 // len(lagged))
-        coefficients, derivative = chebyshev_maps(degree)
-        readings = chebyshev.chebvander(1 - 2 * delays / delays.max(), degree) @ coefficients
-        matrix = np.pad(matrix, (0, degree * len(lagged)))
-        for k, i in enumerate(lagged):
-            points, own = np.append(i, size + degree * k + np.arange(degree)), places[late] == i
-            matrix[points[1:, None], points] = 2 / delays.max() * derivative[1:]
-            matrix[:size, points] += slopes[:, late][:, own] @ readings[own]
-    modes = np.linalg.eigvals(matrix)
-    speeds = np.abs(modes)
-    growing = speeds[(modes.real > 1e-6 * speeds) & (speeds > _NOISE * fastest)]
-    return 3 / growing.max() if growing.size else np.inf
+    fastest = max(map(abs, own.tolist()))
+    places = {i: place for place, i in enumerate(active.tolist())}
+    if lags := [j for j, i in enumerate(sources.tolist()) if i in places]:
+        read = [places[i] for i in sources[lags].tolist()]
+        matrix = _with_past(matrix, jacobian[:, n:][:, lags], read, delays[lags].tolist())
+    modes = np.linalg.eigvals(matrix).tolist()
+    growing = [abs(z) for z in modes if z.real > 1e-6 * abs(z) and abs(z) > _NOISE * fastest]
+    return 3 / max(growing) if growing else np.inf
+
+
+def _with_past(matrix: Array, slopes: Array, places: list[int], delays: list[float]) -> Array:
+    """Extend the matrix by the past of each state that is read. Column j of `slopes` is the
+    response to the state `places[j]` at `delays[j]`."""
+    size, rate = len(matrix), max(np.abs(matrix).max(), np.abs(slopes).max())
+    late = []
+    for slope, place, delay in zip(slopes.T, places, delays, strict=True):
+        if delay * rate <= 1e-3:  # far shorter than the fastest rate, so it acts at once
+            matrix[:, place] += slope
+        elif slope.any():
+            late.append((slope, place, delay))
+    if not late:
+        return matrix
+    lagged, longest = sorted({place for _, place, _ in late}), max(delay for *_, delay in late)
+    degree = min(12, 1 + 100 // len(lagged))
+    coefficients, derivative = chebyshev_maps(degree)
+    whole = np.zeros((size + degree * len(lagged),) * 2)
+    whole[:size, :size] = matrix
+    points = {}
+    for i, first in zip(lagged, range(size, len(whole), degree), strict=True):
+        points[i] = [i, *range(first, first + degree)]
+        whole[first : first + degree, points[i]] = 2 / longest * derivative[1:]
+    for slope, place, delay in late:
+        reading = np.cos(np.arange(degree + 1) * np.arccos(1 - 2 * delay / longest)) @ coefficients
+        whole[:size, points[place]] += slope[:, None] * reading
+    return whole
 
 
 @cache

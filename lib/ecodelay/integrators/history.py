@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -104,29 +105,26 @@ def interpolate(
     return np.array(times), np.array(pieces)
 
 
-def breakpoints(delays: Array, joints: Array, t_end: float, order: int) -> Array:
+def breakpoints(delays: Sequence[float], joints: Array, t_end: float, order: int) -> Array:
     """List the times in (0, t_end] at which a step must end.
 
     The solution's kink or jump at 0 returns after each delay, one derivative smoother, so the
     sums of up to `order` delays matter. With many delays only the shorter sums are listed, and
     error control finds the rest. The `joints` of the history's pieces return once.
     """
-    delays = np.array(sorted({delay for delay in delays.tolist() if delay > 0}))
-    found = [np.array([t_end]), np.add.outer(joints, delays).ravel()]
-    level = np.zeros(1)
-    for terms in range(order if len(delays) else 0):
-        level = (level[:, None] + delays).ravel()
+    lengths = {delay for delay in delays if delay > 0}
+    found, level = [t_end, *(t + delay for t in joints.tolist() for delay in lengths)], {0.0}
+    for terms in range(order):
+        level = {t + delay for t in level for delay in lengths}
         if len(level) > 256:
-            level = _distinct(level, t_end)
-        if terms and len(level) > MAX_BREAKPOINTS / ORDER:
+            level = set(_distinct(level, t_end))
+        if not level or (terms and len(level) > MAX_BREAKPOINTS / ORDER):
             break
-        found.append(level)
-    return _distinct(np.concatenate(found), t_end)
+        found += level
+    return np.array(_distinct(found, t_end))
 
 
-def _distinct(times: Array, t_end: float) -> Array:
+def _distinct(times: Iterable[float], t_end: float) -> list[float]:
     """Sort the times in (0, t_end], and keep the last of any that differ only by rounding."""
-    times = np.sort(times[(times > 0) & (times <= t_end)])
-    apart = np.ones(len(times), dtype=bool)
-    apart[:-1] = times[1:] - times[:-1] > SAME_TIME * times[1:]
-    return times[apart]
+    inside = sorted([t for t in times if 0 < t <= t_end])
+    return [t for t, later in pairwise(inside) if later - t > SAME_TIME * later] + inside[-1:]

@@ -23,6 +23,7 @@ _MAX_ITERATIONS = 10
 _RADAU = Legendre.basis(_STAGES, domain=[0, 1]) - Legendre.basis(_END, domain=[0, 1])
 # After the points of collocation come two at which the error is measured.
 _POINTS = np.concatenate([np.sort(_RADAU.roots().real)[:-1], [1, 0, 0.45]])
+_PADDED = np.pad(_POINTS, (0, stepping.LANES - len(_POINTS)))
 
 
 class Implicit(NamedTuple):
@@ -48,7 +49,7 @@ def prepare(work: Work, cost: float) -> Implicit:
     inputs = n + len(work.delays)
     shapes = [(points, 1 + inputs), (points, n), (size, size), *[(size,)] * 2, *[(n,)] * 3]
     room = [np.zeros(shape) for shape in [*shapes, (n, inputs)]]
-    return Implicit(np.empty(size, np.int64), _POINTS, cost, *room)
+    return Implicit(np.empty(size, np.int64), _PADDED, cost, *room)
 
 
 @stepper
@@ -121,7 +122,7 @@ def _defects(work: Work, own: Implicit, times: Array, pieces: Array, count: int)
     """Fill `slopes` with h times the rates, less the slope of the piece, at each point."""
     h = times[count + 1] - times[count]
     stepping.read_past(work, times, pieces, count, own.c, own.rows)
-    for s in range(len(own.c)):
+    for s in range(len(own.rows)):
         for i in range(len(work.y)):
             own.rows[s, 1 + i] = stepping.value(pieces, count, i, own.c[s])
         for j in range(len(work.delays)):
@@ -185,7 +186,7 @@ def _linearise(work: Work, own: Implicit, times: Array, count: int) -> float:
 def _error(own: Implicit) -> tuple[float, int]:
     """Estimate the error all along the step, as the response to the defect between the points."""
     worst, culprit = 0.0, 0
-    for s in range(_STAGES, len(own.c)):
+    for s in range(_STAGES, len(own.rows)):
         for r in range(len(own.vector)):
             own.vector[r] = own.slopes[s, r // _STAGES] * (0.5 if own.c[s] else 0.15)
         _solve(own.matrix, own.pivots, own.vector)

@@ -23,6 +23,8 @@ _TANGENT_TO_IDENTITY = ("sin", "tan", "atan", "sinh", "tanh", "expm1", "log1p")
 
 def logarithms(values: Array, in_logs: Any) -> Array:
     """Take the logarithm of the states where `in_logs` is true."""
+    if not np.count_nonzero(in_logs):
+        return values.copy()
     logs = np.where(in_logs, LOG_OF_ZERO, values)
     return np.log(values, out=logs, where=in_logs & (values > 0))
 

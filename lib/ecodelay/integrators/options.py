@@ -50,7 +50,7 @@ class Options:
         self.rtol, self.atol = positive(rtol, "rtol"), state_vector(atol, states, "atol")
         if not 1e-15 <= self.rtol < 1:
             raise ModelError(f"rtol must be at least 1e-15 and less than 1, not {self.rtol:g}.")
-        if self.atol.min() < 0:
+        if min(self.atol.tolist()) < 0:
             raise ModelError("atol must not be negative.")
         if max_steps is None:
             max_steps = 2_000_000 if keep == np.inf else 50_000_000

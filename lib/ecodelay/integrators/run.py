@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any
 
@@ -21,13 +22,18 @@ from .history import History, as_function, breakpoints, tabulate
 from .logarithms import keeps_sign, logarithms
 from .options import MAX_STIFF_STATES, Options
 from .ranges import NO_DELAY, SHALLOW, TINY
-from .solution import Solution, evaluate
+from .reading import evaluate
+from .solution import Solution
 from .stepping import CAP, DONE, EVIDENCE, GROWTH, PATIENCE, PAUSED, STEP, STOP, SWITCH
 
 # A stepper returns after about this many operations, so that Ctrl-C is heard.
 _WORK_PER_CALL = 500_000
 # Stiffness is looked for only while this many steps seem to be left, and must last this many.
 _STEPS_LEFT, _PATIENCE = 10_000, 20
+
+
+def _copied(room: Any) -> Any:
+    return room._make(part.copy() if isinstance(part, np.ndarray) else part for part in room)
 
 
 class Run:
@@ -58,8 +64,9 @@ class Run:
         self._options = Options(model, states, self.t_end, keep, **options)
         self._history = as_function(history, states)
         if initial is None:
-            initial = self._history(0.0) if callable(self._history) else self._history
-        self._initial = state_vector(initial, states, "the initial value")
+            self._initial = self._history(0.0) if callable(self._history) else self._history
+        else:
+            self._initial = state_vector(initial, states, "the initial value")
         # Logarithms cost time, so a run starts without them, and starts again if it needs them.
         self._start(frozenset(), frozenset())
 
@@ -118,7 +125,7 @@ class Run:
     def copy(self) -> Run:
         """Return a run that goes on from here on its own."""
         other = copy.copy(self)
-        other._work, other._own = copy.deepcopy((self._work, self._own))
+        other._work, other._own = _copied(self._work), tuple(map(_copied, self._own))
         other._times, other._pieces = self._times.copy(), self._pieces.copy()
         return other
 
@@ -129,16 +136,17 @@ class Run:
     def _solution(self, n: int, begin: float) -> Solution:
         begin = max(0.0, begin)
         first = self._piece_at(begin) if begin < self.t else self._count
-        times = np.append(self._times[first : self._count + 1], np.inf)
+        self._times[self._count + 1] = np.inf
         self._pieces[self._count], self._pieces[self._count, :, 0] = 0, self._work.y
+        times = self._times[first : self._count + 2].copy()
         pieces = self._pieces[first : self._count + 1, :n].copy()
-        ends = np.append(begin, times[1:-1])
+        ends = times[:-1].copy()
+        ends[0] = begin
         logged = sorted(self.logged)
         return Solution(self.model, ends, self.steps, times, pieces, logged, self.stiff_steps)
 
     def _piece_at(self, t: float) -> int:
-        after = int(self._times[: self._count].searchsorted(t, side="right"))
-        return max(0, after - 1)
+        return max(0, bisect_right(self._times, t, hi=self._count) - 1)
 
     def _start(self, logged: frozenset[int], barred: frozenset[int]) -> None:
         """Start at t = 0. The `barred` states were tried in logarithms, and passed zero."""
@@ -148,9 +156,12 @@ class Run:
         lags = self.model.lag_delays
         if system is not self.model.system:
             lags = tuple(system.program.values([lag.delay for lag in system.lags], params))
-        delays = np.array([delay if delay > NO_DELAY else 0.0 for delay in lags])
-        self.longest_delay = float(max(delays, default=0.0))
-        in_logs = np.array([i in logged for i in range(n)])
+        delays = [delay if delay > NO_DELAY else 0.0 for delay in lags]
+        self.longest_delay = max(delays, default=0.0)
+        in_logs = np.zeros(n, bool)
+        relative, absolute = np.array([options.rtol] * n), options.atol + TINY
+        for i in logged:
+            in_logs[i], relative[i], absolute[i] = True, 0.0, options.rtol
         times, pieces = tabulate(
             self._history, self._initial, self.longest_delay, in_logs, options.rtol, options.atol
         )
@@ -161,19 +172,20 @@ class Run:
             stages=self._code.stages,
             constants=self._code.constants(params),
             sources=np.array([lag.state for lag in system.lags], dtype=np.int64),
-            delays=delays,
+            delays=np.array(delays),
             stops=breakpoints(delays, times[1:-1], self.t_end, 4 if options.step else 8),
-            relative=np.where(in_logs, 0.0, options.rtol),
-            absolute=np.where(in_logs, options.rtol, options.atol + TINY),
+            relative=relative,
+            absolute=absolute,
             max_step=options.max_step,
             fixed_step=options.step,
             y=logarithms(self._initial, in_logs),
-            watch=self._watch(pieces[:, :, 0].min(axis=0)),
+            watch=self._watch(pieces[:, :, 0].T.tolist()),
             depth=np.zeros(n, np.int64),
             control=np.array([1e-3, 2, -9.2, 5, 0, 0, 0, _PATIENCE, 0, options.max_step]),
             cursors=np.zeros(len(delays), np.int64),
             short=np.zeros(len(delays), bool),
             noise=np.zeros(n),
+            reading=np.zeros(stepping.LANES),
         )
         self._times, self._pieces, self._count = times, pieces, len(pieces)
         self._make_room()
@@ -186,12 +198,13 @@ class Run:
         if options.method == "stiff":
             self._own = (implicit.prepare(self._work, 0.0),)
 
-    def _watch(self, lowest: Array) -> stepping.Indices:
-        """Mark the states that may yet go into logarithms, given the least of their history."""
-        watch = np.zeros(len(lowest), np.int64)
+    def _watch(self, history: list[list[float]]) -> stepping.Indices:
+        """Mark the states that may yet go into logarithms, given samples of their history."""
+        watch = np.zeros(len(history), np.int64)
         safe, settled = keeps_sign(self._system), self.logged | self._barred
         for i in range(0 if self._options.step else len(self.model.states)):
-            above = lowest[i] > 0 if callable(self._history) else lowest[i] >= 0
+            lowest = min(history[i])
+            above = lowest > 0 if callable(self._history) else lowest >= 0
             if above and self._initial[i] > 0 and i not in settled:
                 watch[i] = stepping.POSITIVE if safe[i] else stepping.POSITIVE_SO_FAR
         return watch

@@ -12,6 +12,7 @@ from ..equations.model import Model
 from ..errors import ModelError
 from ..inputs import Array, position
 from .ranges import UNDERFLOW
+from .reading import evaluate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,9 +38,9 @@ class Solution:
 
     def __call__(self, t: ArrayLike) -> Array:
         """Evaluate at any times in the span, as accurately as at the steps."""
-        values = self._stored(t)
-        values[np.abs(values) < UNDERFLOW] = 0
-        values[self._logged] = np.exp(values[self._logged])
+        values = self._stored(t, UNDERFLOW)
+        if self._logged:
+            values[self._logged] = np.exp(values[self._logged])
         return values
 
     def log(self, t: ArrayLike) -> Array:
@@ -94,31 +95,17 @@ class Solution:
         times = times[(times > self.t[0]) & (times < self.t[-1] - 1e-12 * self.t[-1])]
         return times, self(times)[i]
 
-    def _stored(self, t: ArrayLike) -> Array:
+    def _stored(self, t: ArrayLike, least: float = 0.0) -> Array:
         """Evaluate the pieces as they are stored, logarithms included."""
         try:
             times = np.asarray(t, dtype=float)
         except (TypeError, ValueError):
             raise ModelError("a solution takes a time or an array of times.") from None
         first, last = self.t[0], self.t[-1]
-        slack = 4 * np.spacing(last)
-        outside = ~((times >= first - slack) & (times <= last + slack))
-        if outside.any():
+        try:
+            return evaluate(self._times, self._pieces, times, (first, last), least)
+        except IndexError as outside:
             raise ModelError(
-                f"t = {float(times[outside][0])} is outside the solution's span "
+                f"t = {outside} is outside the solution's span "
                 f"[{first:g}, {last:g}]. Solve for longer, or keep more."
-            )
-        return evaluate(self._times, self._pieces, np.clip(times, first, last))
-
-
-def evaluate(ends: Array, pieces: Array, times: Array) -> Array:
-    """Evaluate a table of pieces, with the states along the first axis of the result."""
-    k = np.searchsorted(ends[1:-1], times, side="right")
-    theta = (times - ends[k]) / (ends[k + 1] - ends[k])
-    states, terms = pieces.shape[1:]
-    flat, places = pieces.ravel(), np.add.outer(terms * np.arange(states), terms * states * k)
-    values = np.zeros(places.shape)
-    for p in range(terms - 1, -1, -1):
-        values *= theta
-        values += flat[p:].take(places)
-    return values
+            ) from None

@@ -30,6 +30,7 @@ FREE, POSITIVE_SO_FAR, POSITIVE = range(3)
 _RISING, _AFLOAT, _SUNK = range(3)
 
 TERMS = 9
+LANES = 24  # the most stages of any method, rounded up to whole vector registers
 EPS = 2.0**-52
 SAME_TIME = 1e-14
 _MAX_PIECES_READ = 24
@@ -56,16 +57,26 @@ class Work(NamedTuple):
     cursors: Indices  # the piece that each past value was last read from
     short: NDArray[np.bool_]  # whether its delay is zero or reaches into the step being tried
     noise: Array  # the size of the terms in each rate
+    reading: Array  # room for one past value at all stages, side by side
+
+
+@part
+def _piece(pieces: Array, k: int, i: int) -> tuple[float, ...]:
+    """Fetch the coefficients of state i on piece k, so that a loop can hold them in registers."""
+    a = pieces[np.uint64(k), np.uint64(i)]  # unsigned, so no test for a negative index
+    return a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8]
+
+
+@part
+def _horner(a: tuple[float, ...], x: float) -> float:
+    high = a[4] + x * (a[5] + x * (a[6] + x * (a[7] + x * a[8])))
+    return a[0] + x * (a[1] + x * (a[2] + x * (a[3] + x * high)))
 
 
 @part
 def value(pieces: Array, k: int, i: int, theta: float) -> float:
     """Evaluate state i on piece k."""
-    piece = pieces[np.uint64(k), np.uint64(i)]  # unsigned, so no test for a negative index
-    total: float = piece[TERMS - 1]
-    for p in range(TERMS - 2, -1, -1):
-        total = total * theta + piece[p]
-    return total
+    return _horner(_piece(pieces, k, i), theta)
 
 
 @part
@@ -114,26 +125,39 @@ def read_past(work: Work, times: Array, pieces: Array, count: int, c: Array, row
 
     A short delay is written as y(s − delay) − y(s), to which the stepper adds the row's own
     state. So the step depends on its own piece the less the shorter the delay is, and a zero
-    delay is exactly the ODE.
+    delay is exactly the ODE. `c` is padded to `LANES`.
     """
     t, h, n = times[count], times[count + 1] - times[count], len(work.y)
-    for s in range(len(c)):
+    for s in range(len(rows)):
         rows[s, 0] = t + c[s] * h
+    reading = work.reading
     for j in range(len(work.delays)):
-        i, k, delay = work.sources[j], work.cursors[j], work.delays[j]
-        short = work.short[j]
+        i, delay, short = work.sources[j], work.delays[j], work.short[j]
+        if delay == 0:
+            for s in range(len(rows)):
+                rows[s, 1 + n + j] = 0.0
+            continue
         last = count if short else count - 1
         # At a jump, the ends of the step read the side that faces its middle.
         inwards = min(h, 1e-13 * (t + delay))
-        for s in range(len(c)):
-            past = 0.0
-            if delay > 0:
-                back = c[s] * h - delay
-                k = _locate(times, k, last, t + back + (0.5 - c[s]) * inwards)
-                past = value(pieces, k, i, (t - times[k] + back) / (times[k + 1] - times[k]))
-                if short:
-                    past -= value(pieces, count, i, c[s])
-            rows[s, 1 + n + j] = past
+        k = _locate(times, work.cursors[j], last, t - delay + 0.5 * inwards)
+        # Every piece in reach is evaluated at all stages, side by side, and overwrites those from
+        # its start on. That is faster than to find each stage's piece.
+        begins, length = -np.inf, h - inwards
+        while begins <= length:
+            piece, scale = _piece(pieces, k, i), 1 / (times[k + 1] - times[k])
+            first, stretch = (t - times[k] - delay) * scale, h * scale
+            for s in range(LANES):
+                past, old = _horner(piece, first + c[s] * stretch), reading[s]
+                reading[s] = past if c[s] * length >= begins else old
+            k += 1
+            begins = times[k] - t + delay - 0.5 * inwards if k <= last else np.inf
+        if short:
+            piece = _piece(pieces, count, i)
+            for s in range(LANES):
+                reading[s] -= _horner(piece, c[s])
+        for s in range(len(rows)):
+            rows[s, 1 + n + j] = reading[s]
 
 
 @part
