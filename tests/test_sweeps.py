@@ -5,6 +5,7 @@ import sys
 import threading
 from functools import cache
 
+import joblib
 import numpy as np
 import pytest
 from scipy import stats
@@ -26,6 +27,22 @@ def test_values_have_the_shape_of_the_grid_and_then_of_the_result():
     np.testing.assert_allclose(result.values, m / k + (1 - m / k) * np.exp(-k * t), rtol=1e-7)
     assert result.failures == []
     assert np.array_equal(result.values, ed.sweep(at_one_and_two, DECAY, GRID, workers=1).values)
+
+
+def test_a_function_may_use_cached_helpers_that_have_no_importable_name():
+    @cache
+    def factorial(n):
+        return n * factorial(n - 1) if n else 1
+
+    result = ed.sweep(lambda m: factorial(m.params["k"]), DECAY, {"k": [3, 5]}, workers=2)
+    assert result.values.tolist() == [6, 120]
+
+
+def test_threads_give_the_values_of_a_loop():
+    grid = {"k": np.linspace(0.5, 2, 40)}
+    with joblib.parallel_config(backend="threading"):
+        threaded = ed.sweep(at_one_and_two, DECAY, grid, workers=4)
+    assert np.array_equal(threaded.values, ed.sweep(at_one_and_two, DECAY, grid, workers=1).values)
 
 
 def test_each_worker_compiles_the_model_once():

@@ -6,6 +6,7 @@ import math
 import random
 import warnings
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -26,6 +27,7 @@ MAX_DEGREE = 50
 MAX_SOLUTIONS = 50
 MAX_CASES = 1_024
 MAX_TERMS = 2_000
+_ORDER = lru_cache(maxsize=2**16)(grevlex)  # SymPy ranks the same monomials over and over
 
 
 def rational_equilibria(model: Model) -> set[Point] | None:
@@ -34,7 +36,7 @@ def rational_equilibria(model: Model) -> set[Point] | None:
     Each numerator is factored, and each choice of one factor from each is solved apart. In a
     population model those choices are the sets of species that are absent.
     """
-    field, *variables = sp.field([f"v{i}" for i in range(len(model.states) + 2)], sp.QQ, grevlex)
+    field, *variables = sp.field([f"v{i}" for i in range(len(model.states) + 2)], sp.QQ, _ORDER)
     program, forbidden = model.system.program, set()
 
     def rule(step: Step, args: list[Any]) -> Any:
@@ -112,7 +114,10 @@ def _never_zero(polynomial: Polynomial) -> bool:
 def _solve(equations: list[Polynomial]) -> Iterator[Point]:
     ring, chance = equations[0].ring, random.Random(0)
     *others, key = ring.gens
-    equations = [equation for equation in equations if equation]
+    # The basis comes far sooner without the key, and often shows that there is no solution.
+    equations = groebner([equation for equation in equations if equation], ring)
+    if any(map(_never_zero, equations)):
+        return
     for _ in range(len(others) + 5):
         # If `key` is a generic combination of the states, the lexicographic Gröbner basis is one
         # polynomial in the key, and each other variable as a polynomial in it.

@@ -41,7 +41,7 @@ def polish(equation: Characteristic, seeds: Complex, iterations: int = 60) -> Co
             ratio = equation.log_derivative(points[active])[1]
             step = np.where(np.isinf(ratio), 0, 1 / ratio)
         # Even a multiple root shortens every step; a seed that does not is wandering.
-        shrinking = (np.abs(step) < steps[active]) | ((iteration < 6) & np.isfinite(step))
+        shrinking = (np.abs(step) < 0.97 * steps[active]) | ((iteration < 6) & np.isfinite(step))
         active, step = active[shrinking], step[shrinking]
         points[active] -= step
         steps[active] = np.abs(step)

@@ -21,6 +21,7 @@ from ..equations.model import Model, require_model
 from ..errors import ModelError
 from ..inputs import Array, position, row_of_numbers, whole
 from .checkpoints import Checkpoints
+from .parcel import Parcel
 
 MAX_POINTS = 10_000_000
 _QUIET_SECONDS = 3
@@ -84,7 +85,7 @@ def sweep(
                 results[k] = store.load(models[k])
     pending = {k: point for k, point in models.items() if k not in results}
     with _bar(len(pending), progress) as bar:
-        for k, result, cause in _outcomes(function, pending, workers):
+        for k, result, cause in _outcomes(Parcel(function), pending, workers):
             if cause:
                 causes[k] = cause
             else:

@@ -166,7 +166,8 @@ class Collocation(Equations):
         _, (params, inputs, times) = self._inputs(y)
         slopes = self.rates.derivatives(params, inputs[:, 2::DEGREE], times[2::DEGREE])
         matrices = np.nan_to_num(self.rates.matrices(slopes), posinf=0, neginf=0)
-        now, past = matrices[: self.n].sum(axis=0), matrices[self.n :].sum(axis=0)
+        late = self.rates.delays(params)[0] > 0
+        now, past = matrices[~late].sum(axis=0), matrices[late].sum(axis=0)
         roots = np.linalg.eigvals([now + past, now + 1j * past])
         pace = np.maximum(roots.real, np.abs(roots.imag)).max(axis=(0, 2))
         smooth = self.mesh.needs(self.profile(y) / self.scales, 10 * tolerance)

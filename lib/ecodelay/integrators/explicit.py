@@ -34,7 +34,7 @@ def prepare(work: Work, tableau: Tableau, stiff_below: float) -> Explicit:
     n, stages = len(work.y), len(tableau.c)
     rows, slopes = np.empty((stages, 1 + n + len(work.delays))), np.empty((stages, n))
     room = np.empty(n * SUMS + 8)
-    skip = -addressof(c_char.from_buffer(room)) % 64 // 8  # to the start of a cache line
+    skip = -addressof(c_char.from_buffer(room.data)) % 64 // 8  # to the start of a cache line
     sums = room[skip : skip + n * SUMS].reshape(n, SUMS)
     c = np.zeros(stepping.LANES)
     c[:stages] = tableau.c
