@@ -14,6 +14,7 @@ sphinx:
   extra_extensions:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
+    - ecodelay.publishing.execution
     - ecodelay.publishing.outputs
     - ecodelay.publishing.summaries
   recursive_update: true

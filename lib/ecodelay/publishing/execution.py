@@ -1,0 +1,63 @@
+"""A Sphinx extension that runs the notebooks two at a time, ahead of MyST-NB."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+# A chapter's sweeps use every core already, and each of their workers takes memory.
+_AT_ONCE = 2
+_RUN = "from nbclient.cli import main; main()"
+
+
+def execute(paths: Iterable[Path], timeout: int) -> dict[Path, Any]:
+    """Run notebooks without changing their files. Return those that succeed, with their outputs."""
+
+    def run(path: Path) -> Any:
+        print(f"Running {path.name}", flush=True)
+        with TemporaryDirectory() as folder:
+            options = [f"--timeout={timeout}", f"--output={Path(folder, 'run')}"]
+            command = [sys.executable, "-Xutf8", "-P", "-c", _RUN, *options, str(path.resolve())]
+            if subprocess.run(command, capture_output=True, check=False).returncode:
+                print(f"{path.name} failed, and will run again to show why.", flush=True)
+                return None
+            return json.loads(Path(folder, "run.ipynb").read_bytes())
+
+    longest_first = sorted(paths, key=lambda path: -path.stat().st_size)
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        runs = zip(longest_first, pool.map(run, longest_first), strict=True)
+        return {path: notebook for path, notebook in runs if notebook}
+
+
+def setup(app: Any) -> dict[str, bool]:
+    """Register the extension. It leaves to MyST-NB a notebook that fails, and other settings."""
+    executed: dict[Path, Any] = {}
+
+    def run_ahead(app: Any, env: Any, pages: list[str]) -> None:
+        config, paths = env.mystnb_config, [Path(env.doc2path(page)) for page in pages]
+        if config.execution_mode == "force" and not config.execution_excludepatterns:
+            notebooks = [path for path in paths if path.suffix == ".ipynb" and _is_plain(path)]
+            executed.update(execute(notebooks, config.execution_timeout))
+
+    def hand_over(app: Any, page: str, source: list[str]) -> None:
+        if notebook := executed.pop(Path(app.env.doc2path(page)), None):
+            notebook["metadata"]["mystnb"] = {"execution_mode": "off"}
+            source[0] = json.dumps(notebook)
+
+    app.connect("env-before-read-docs", run_ahead)
+    app.connect("source-read", hand_over)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _is_plain(path: Path) -> bool:
+    """Tell whether a notebook can be read, and has no settings of its own for how it is run."""
+    try:
+        return not {"mystnb", "execution"} & json.loads(path.read_bytes())["metadata"].keys()
+    except (ValueError, KeyError):
+        return False
