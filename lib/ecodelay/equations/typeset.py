@@ -24,7 +24,7 @@ def latex(equations: Iterable[Equation]) -> str:
         name = symbol(equation.name)
         left = rf"\frac{{d{name}}}{{dt}}" if equation.is_rate else name
         rows.append(f"{left} &= {_typeset(equation.tree)}")
-    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+    return "\\begin{aligned}\n" + " \\\\[4pt]\n".join(rows) + "\n\\end{aligned}"
 
 
 def as_text(tree: Tree) -> str:

@@ -14,7 +14,7 @@ eaten = alpha*(1 - {m}*P(t - tau2))*(1 + {c}*P(t - tau3))*N*P
 """
 
 EQUATIONS = _RATES.format(k="k", m="m", c="c")
-SEASONAL = _RATES.format(**{name: f"({name} + {name}11*sin(2*pi*t/365))" for name in "kmc"})
+SEASONAL = _RATES.format(**{p: f"({p} + {p}11*s)" for p in "kmc"}) + "s = sin(2*pi*t/365)\n"
 
 
 def _model(text: str, **printed: float) -> Model:

@@ -52,7 +52,7 @@ class Paper:
 
         For a claim with printed numbers, `computed` holds as many numbers, and each must round
         or truncate to the printed one. For a statement it is True or False, or the result of
-        `compare` or `trial`.
+        `compare` or `trial`. A `Decimal` is shown with its own digits.
 
         `second` is the same result by an independent method; `differs` needs it. `corrected` is
         the printed text with its slip mended, or for a statement whether it holds once mended.
@@ -76,11 +76,11 @@ class Paper:
         doubt = "" if confirmed else "the two methods disagree"
         if verdict == "differs" and second is None:
             doubt = "no second method confirms it"
-        checks = {"": computed, "Second method: ": second, "Corrected: ": corrected}
+        checks = {"": computed, "Second method: ": second, "Once corrected: ": corrected}
         if any(isinstance(c, Trial) and not c.met for c in checks.values()):
             doubt = "a trial in which no case meets the hypothesis shows nothing"
         notes = [
-            f"{role}{c!r}"
+            role + (repr(c)[0].lower() + repr(c)[1:] if role else repr(c))
             for role, c in checks.items()
             if isinstance(c, Trial) or (isinstance(c, Comparison) and not (role and c))
         ]
@@ -163,10 +163,10 @@ def _judge_numbers(
         if len(mended) != len(printed):
             raise ClaimError(f"corrected must be a text like the printed {claim.printed!r}.")
     values = _numbers(computed, claim.printed, len(printed))
-    shown, confirmed = _format(values, mended), True
+    shown, confirmed = _format(computed, mended), True
     if second is not None:
         others = _numbers(second, claim.printed, len(printed))
-        shown += f" (second method: {_format(others, mended)})"
+        shown += f" (second method: {_format(second, mended)})"
         # Against a wrong number, the methods must be far closer to each other than to it.
         confirmed = all(
             agrees(p, other)
@@ -190,12 +190,20 @@ def _numbers(computed: Any, printed: str, count: int) -> list[float]:
     return numbers
 
 
-def _format(values: list[float], printed: list[Decimal]) -> str:
-    """Show one more digit than is printed: enough to tell rounding from truncation."""
-    parts = [
-        f"{value:z.{max(0, 1 - last_place(p))}f}"
-        if -10 < last_place(p) <= 0
-        else f"{value:z.{len(p.as_tuple().digits)}e}"
-        for value, p in zip(values, printed, strict=True)
-    ]
+def _format(values: Any, printed: list[Decimal]) -> str:
+    parts = [_digits(value, p) for value, p in zip(np.ravel(values), printed, strict=True)]
     return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+
+
+def _digits(value: Any, printed: Decimal) -> str:
+    """Show one more digit than is printed, or more if rounding would hide whether they agree."""
+    if isinstance(value, Decimal):
+        return str(value)
+    for more in range(1, 5):
+        if -10 < last_place(printed) <= 0:
+            text = f"{float(value):z.{more - last_place(printed)}f}"
+        else:
+            text = f"{float(value):z.{len(printed.as_tuple().digits) - 1 + more}e}"
+        if agrees(printed, float(text)) == agrees(printed, float(value)):
+            break
+    return text

@@ -14,7 +14,7 @@ from ..errors import AnalysisError, ModelError
 from ..inputs import ranges_of, whole
 
 T = TypeVar("T")
-_LONGEST_SHOWN = 160
+_LONGEST_SHOWN = 80
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,6 +22,7 @@ class Comparison:
     """The result of `compare`: true if the two sides are equal.
 
     `differences` holds printed − derived for each entry that differs, by its position from 1.
+    The text shows those that are short enough to read.
     """
 
     differences: dict[tuple[int, ...], Any]
@@ -33,7 +34,7 @@ class Comparison:
         shown = []
         for place, difference in self.differences.items():
             text = str(difference).replace("**", "^")
-            text = text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…"
+            text = text if len(text) <= _LONGEST_SHOWN else "not zero"
             shown.append(text + (f" in entry {', '.join(map(str, place))}" if place else ""))
         gaps = f" Printed minus derived is {'; '.join(shown)}." if shown else ""
         return "Algebra, by SymPy." + gaps

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
@@ -21,6 +22,12 @@ _LOOKS = {
 # The styles are inline, so that they hold in JupyterLab too. The classes keep MathJax out.
 _OPEN = '<div class="ecodelay tex2jax_ignore mathjax_ignore"'
 _CELL = "text-align:left;vertical-align:top;padding:.25em .5em"
+# What `Trial` and `Comparison` write as Python.
+_CODE = re.compile(
+    r"(?<=Counterexample: )model\.replace\(\{.*?\}\)"
+    r"|(?:(?<=minus derived is )|(?<=in entry \d; )|(?<=in entry \d, \d; ))"
+    r"(?!not zero).+?(?= in entry \d|\.(?: |$))"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,12 +71,13 @@ def verdict_line(
         doubt and f"Not confirmed: {doubt}.",
     ]
     detail = " ".join(filter(None, details))
+    typeset = _CODE.sub(r'<code style="color:inherit;font-size:.9em">\g<0></code>', escape(detail))
     why = claim.why if verdict == claim.verdict else f"The verdict on record is {claim.verdict}."
     return Shown(
         f"[{verdict}] {claim.where}: {claim.says} {detail} {why}".strip(),
         f'{_OPEN} id="{_anchor(name)}" style="border-left:3px solid {_LOOKS[verdict][0]};'
         f'padding:.15em .7em">{_badge(verdict)} <b>{escape(claim.where)}.</b> {escape(claim.says)}'
-        f'<div style="font-size:.88em">{escape(detail)}</div>'
+        f'<div style="font-size:.88em">{typeset}</div>'
         f"{why and f'<i>{escape(why)}</i>'}</div>",
     )
 

@@ -61,4 +61,7 @@ def legend(ax: Axes) -> None:
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
     }
     columns = len(entries) if len(entries) < 5 else 3
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    key = figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    for line in key.get_lines():  # one tiny marker alone shows neither its shape nor its colour
+        if (size := line.get_markersize()) < 3:
+            line.set_markersize(2.2 * size)
