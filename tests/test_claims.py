@@ -209,3 +209,12 @@ def test_a_file_with_a_stray_backslash_still_opens_with_a_warning(paper_of):
     with pytest.warns(UserWarning, match="paper.toml.*claim 'delay'.*says has a backslash"):
         paper = paper_of(FILE.replace("The delay", "The delay \\tau"))
     assert paper.claims["delay"].says == "The delay \tau at 5 °C."
+
+
+@pytest.mark.parametrize(
+    ("computed", "shown"),
+    [(5.38251, "5.38251"), (5.382598, "5.382598"), (Decimal("5.38"), "5.38")],
+)
+def test_the_digits_shown_bear_the_verdict_out(paper_of, capsys, computed, shown):
+    paper_of().check("delay", computed)
+    assert f"Computed {shown}." in capsys.readouterr().out

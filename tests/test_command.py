@@ -11,7 +11,7 @@ import nbformat
 import pytest
 
 import ecodelay as ed
-from ecodelay.publishing import command
+from ecodelay.publishing import command, execution
 from ecodelay.publishing.sources import RECORD, origin, write_sources
 
 CLAIMS = """
@@ -68,6 +68,7 @@ def source(tmp_path, monkeypatch):
 def test_a_build_sums_up_the_chapters_and_fails_once_a_verdict_moves(source, tmp_path, capfd):
     folder = tmp_path / "my böok"
     assert command.main(["build", str(folder)]) == 0
+    assert "Executing notebook" not in "".join(capfd.readouterr())  # MyST-NB did not run it again
     pages = folder / "_build/html/book"
     front, chapter = (
         (pages / name).read_text("utf-8") for name in ("index.html", "papers/tiny.html")
@@ -88,6 +89,23 @@ def test_a_build_sums_up_the_chapters_and_fails_once_a_verdict_moves(source, tmp
     printed = "".join(capfd.readouterr())
     assert "Kept your book/papers/tiny.ipynb" in printed
     assert "delay: recorded reproduced, computed differs" in printed
+
+
+def test_two_notebooks_run_at_once_and_their_files_stay_as_they_are(tmp_path):
+    waits = """import pathlib, time
+pathlib.Path("{}").touch()
+while not pathlib.Path("{}").exists():
+    time.sleep(0.01)
+print("τ")"""
+    codes = {"a": waits.format("one", "two"), "b": waits.format("two", "one"), "fails": "1/0"}
+    for name, code in codes.items():
+        cells = [nbformat.v4.new_code_cell(code)]
+        nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / f"{name}.ipynb")
+    before = {path: path.read_bytes() for path in tmp_path.glob("*.ipynb")}
+    done = execution.execute(before, timeout=100)
+    printed = {path.stem: run["cells"][0]["outputs"][0]["text"] for path, run in done.items()}
+    assert printed == {"a": ["τ\n"], "b": ["τ\n"]}
+    assert all(path.read_bytes() == content for path, content in before.items())
 
 
 def test_an_upgrade_replaces_only_what_the_user_left_alone(source, tmp_path):

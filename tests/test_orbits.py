@@ -283,3 +283,14 @@ def test_noise_in_the_multipliers_near_lorenzs_homoclinic_orbit_is_no_bifurcatio
     (hopf,) = ed.hopf_points(LORENZ, [72**0.5, 72**0.5, 27], "r", (2, 30))
     branch = ed.orbit_branch(hopf, "r", (10, 30))
     assert kinds(branch) == ["hopf"] and any("homoclinic" in why for why in branch.ended)
+
+
+def test_a_delay_of_zero_needs_no_finer_mesh_than_none():
+    text = "x' = -20*{} + cos(2*pi*t/365)"
+    plain, lagged = (
+        orbit_of(ed.Model(text.format(x), {"tau": 0}), 0, 730) for x in ("x", "x(t - tau)")
+    )
+    times, omega = np.linspace(0, 365, 50), 2 * np.pi / 365
+    exact = np.exp(1j * omega * times) / (20 + 1j * omega)
+    assert lagged(times)[0] == pytest.approx(exact.real, abs=1e-7)
+    assert lagged.intervals == plain.intervals

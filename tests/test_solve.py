@@ -179,3 +179,17 @@ def test_memory_does_not_grow_with_the_span():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.2 * peaks[1] and peaks[2] < 2e6
+
+
+@pytest.mark.parametrize("order", ["rising", "falling", "shuffled", "strided", "read-only"])
+def test_a_solution_takes_its_times_in_any_order(order):
+    sol = ed.solve(ed.Model("x' = y\ny' = -x"), (0, 1), 300, rtol=1e-11)
+    times = np.sort(np.append(sol.t, np.linspace(0, 300, 40)))
+    times = {
+        "rising": times,
+        "falling": times[::-1],
+        "shuffled": np.random.default_rng(0).permutation(times),
+        "strided": times[:900].reshape(30, 30).T[::7],
+        "read-only": np.broadcast_to(times[-1], (3, 2)),
+    }[order]
+    np.testing.assert_allclose(sol(times), [np.sin(times), np.cos(times)], rtol=0, atol=1e-8)

@@ -76,7 +76,7 @@ class Paper:
         doubt = "" if confirmed else "the two methods disagree"
         if verdict == "differs" and second is None:
             doubt = "no second method confirms it"
-        checks = {"": computed, "Second method: ": second, "Once corrected: ": corrected}
+        checks = {"": computed, "As a second method, ": second, "Once corrected, ": corrected}
         if any(isinstance(c, Trial) and not c.met for c in checks.values()):
             doubt = "a trial in which no case meets the hypothesis shows nothing"
         notes = [
