@@ -1,4 +1,4 @@
-"""Time one chapter and weigh its kernel and workers: python tests/benchmarks/chapter.py NAME"""
+"""Time chapters as the build runs them, and weigh their processes: chapter.py NAME..."""
 
 import sys
 import time
@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
-import nbformat
 import psutil
-from nbclient import NotebookClient
+
+from ecodelay.publishing.execution import execute
 
 
 def weigh():
@@ -22,12 +22,11 @@ def weigh():
 
 
 if __name__ == "__main__":
-    path = Path(__file__).parents[2] / "book" / "papers" / f"{sys.argv[1]}.ipynb"
-    notebook, start, peak = nbformat.read(path, as_version=4), time.perf_counter(), 0
-    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}})
+    paths = [Path(__file__).parents[2] / f"book/papers/{name}.ipynb" for name in sys.argv[1:]]
+    start, peak = time.perf_counter(), 0
     with ThreadPoolExecutor() as pool:
-        running = pool.submit(client.execute)
-        while wait([running], timeout=0.25).not_done:
+        running = pool.submit(execute, paths, 600)
+        while wait([running], timeout=0.5).not_done:
             peak = max(peak, weigh())
-        running.result()
-    print(f"{path.stem}: {time.perf_counter() - start:.0f} s, peak memory {peak / 2**20:.0f} MB")
+    assert len(running.result()) == len(paths), "a chapter failed"
+    print(f"{time.perf_counter() - start:.0f} s, peak memory {peak / 2**20:.0f} MB")

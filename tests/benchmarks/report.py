@@ -63,9 +63,10 @@ def targets(results):
         yield goal("400 solves: loop / first `sweep`", found["loop"], found["cold"], 1.7)
     if found := results.get("chapters"):
         total = sum(seconds for seconds, _ in found["chapters"].values())
-        work = f"JiTCDDE's 400 solves / {len(found['chapters'])} chapters"
-        work, text, *rest = goal(work, 400 * np.mean(found["sample"]), [total], 1)
-        yield work, text.split()[0], *rest
+        for how, taken in (("as built", found["together"][0]), ("one at a time", total)):
+            work = f"JiTCDDE's 400 solves / the chapters, {how}"
+            work, text, *rest = goal(work, 400 * np.mean(found["sample"]), [taken], 1)
+            yield work, text.split()[0], *rest
     for name, found in results.get("scaling", {}).items():
         if name == "memory":
             work, text, *rest = goal(
@@ -142,12 +143,20 @@ def roots(found):
 
 
 def sweep(found):
-    names = {"loop": "Plain loop", "cold": "First `sweep`", "warm": "`sweep`, workers up"}
-    return table(("400 solves", "Time"), [(names[k], duration(v)) for k, v in found.items()])
+    names = {
+        "loop": "Plain loop",
+        "cold": "First `sweep`",
+        "warm": "`sweep`, workers up",
+        "threads": "`sweep` on threads, which need no start",
+        "halves": "The limit: half of the loop in each of two running processes",
+    }
+    rows = [(names[k], duration(v), ratio(found["loop"], v)) for k, v in found.items()]
+    return table(("400 solves", "Time", "Loop / this"), rows)
 
 
 def chapters(found):
-    rows = [(name, f"{s} s", f"{mb} MB") for name, (s, mb) in found["chapters"].items()]
+    runs = found["chapters"] | {"All, two at a time, as built": found["together"]}
+    rows = [(name.capitalize(), f"{s} s", f"{mb:,} MB") for name, (s, mb) in runs.items()]
     text = f"\nJiTCDDE would need {duration(400 * np.mean(found['sample']))} for the 400 solves.\n"
     return table(("Chapter", "Time", "Peak memory, workers included"), rows) + text
 

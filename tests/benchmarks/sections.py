@@ -14,6 +14,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import joblib
 import numba
 import numpy as np
 import peers
@@ -152,15 +153,23 @@ def roots(_):
 def sweep(results):
     function = final_state(results)
     parallel = partial(ed.sweep, function, TIWARI.model, {"tau3": DELAYS}, progress=False)
-    times = {"loop": [], "cold": [], "warm": []}
+    times = {"loop": [], "cold": [], "warm": [], "threads": [], "halves": []}
     timed = partial(seconds, clock=time.perf_counter)
-    for _ in range(3):
-        times["loop"].append(
-            timed(lambda: [function(TIWARI.model.replace(tau3=d)) for d in DELAYS])
-        )
+
+    def loop(delays):
+        return [function(TIWARI.model.replace(tau3=delay)) for delay in delays]
+
+    def halves():  # the limit: two running processes get half of the loop each
+        joblib.Parallel(2, max_nbytes=None)(joblib.delayed(loop)(DELAYS[k::2]) for k in (0, 1))
+
+    for _ in range(9):
         get_reusable_executor(reuse=True).shutdown()
         times["cold"].append(timed(partial(parallel, workers=2)))
         times["warm"].append(timed(partial(parallel, workers=2)))
+        times["loop"].append(timed(partial(loop, DELAYS)))
+        with joblib.parallel_config(backend="threading"):
+            times["threads"].append(timed(partial(parallel, workers=2)))
+        times["halves"].append(timed(halves))
     return times
 
 
@@ -207,13 +216,18 @@ def orbits(_):
 def chapters(results):
     """The chapters in the book's own environment, and JiTCDDE on a sample of the sweep."""
     found, sample, digits = {}, [], level(results, "JiTCDDE")
-    for path in sorted((HERE.parents[1] / "book" / "papers").glob("*.ipynb")):
-        command = [os.environ["BOOK_PYTHON"], HERE / "chapter.py", path.stem]
+    names = sorted(path.stem for path in (HERE.parents[1] / "book" / "papers").glob("*.ipynb"))
+
+    def run(*names):
+        command = [os.environ["BOOK_PYTHON"], HERE / "chapter.py", *names]
         settings = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
         line = subprocess.run(command, env=settings, check=True, stdout=subprocess.PIPE).stdout
-        found[path.stem] = [int(n) for n in re.search(rb"(\d+) s, \D+(\d+) MB", line).groups()]
-    for delay in DELAYS[20::40]:
-        problem = replace(TIWARI, model=TIWARI.model.replace(tau3=delay))
-        vars(problem)["reference"] = TIWARI.reference  # for the same atol
-        sample.append(seconds(partial(peers.with_jitcdde(problem)["compiled"], digits)))
-    return {"chapters": found, "sample": sample}
+        for delay in DELAYS[20::40]:  # after each run, since the machine's speed drifts
+            problem = replace(TIWARI, model=TIWARI.model.replace(tau3=delay))
+            vars(problem)["reference"] = TIWARI.reference  # for the same atol
+            sample.append(seconds(partial(peers.with_jitcdde(problem)["compiled"], digits)))
+        return [int(n) for n in re.search(rb"(\d+) s, \D+(\d+) MB", line).groups()]
+
+    for name in names:
+        found[name] = run(name)
+    return {"chapters": found, "together": run(*names), "sample": sample}
