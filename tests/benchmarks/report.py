@@ -40,9 +40,12 @@ def table(heads, rows):
 
 
 def goal(work, over, under, at_least=0, at_most=np.inf):
-    met = at_least <= np.median(np.divide(over, under)) <= at_most
+    middle, text = np.median(np.divide(over, under)), ratio(over, under)
+    met = at_least <= middle <= at_most
+    if not met and at_least <= float(figure(middle).replace(",", "")) <= at_most:
+        text = text.replace(figure(middle), f"{middle:.4g}", 1)  # rounding would hide the miss
     target = f"≥ {at_least:g}" if at_least else f"≤ {at_most:g}"
-    return work, ratio(over, under), target, "met" if met else "**missed**"
+    return work, text, target, "met" if met else "**missed**"
 
 
 def targets(results):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
@@ -25,6 +26,8 @@ from .parcel import Parcel
 
 MAX_POINTS = 10_000_000
 _QUIET_SECONDS = 3
+# joblib's own batches grow ten times as long, and leave one worker idle during another's last.
+_BATCH_SECONDS = 0.03
 
 
 class Failure(NamedTuple):
@@ -155,10 +158,13 @@ def _outcomes(
     while pending:
         batch = [next(iter(pending))] if singly else list(pending)
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", max_nbytes=None)
+        attempt, count = joblib.delayed(_attempt), joblib.effective_n_jobs(jobs)
+        start = time.perf_counter()
         try:
-            for outcome in parallel(
-                [joblib.delayed(_attempt)(function, k, pending[k]) for k in batch]
-            ):
+            outcomes = parallel([attempt(function, k, pending[k]) for k in batch])
+            for done, outcome in enumerate(outcomes):
+                pace = done / count / (time.perf_counter() - start)
+                parallel.batch_size = 1 + int(_BATCH_SECONDS * pace)
                 del pending[outcome[0]]
                 yield outcome
         except PicklingError as error:

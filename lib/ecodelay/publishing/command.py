@@ -41,9 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def build(folder: Path) -> int:
     """Run every notebook and write the pages. A warning fails the build."""
-    print(
-        "Running the notebooks, which takes some minutes. Each is named as it starts.", flush=True
-    )
+    print("Running the notebooks, two at a time. This takes some minutes.", flush=True)
     # The notebooks must run in this environment's kernel, whatever other kernels the user has.
     # Their matrices are small, so that more threads only get in each other's way.
     settings = {

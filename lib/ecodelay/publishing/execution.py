@@ -20,12 +20,12 @@ def execute(paths: Iterable[Path], timeout: int) -> dict[Path, Any]:
     """Run notebooks without changing their files. Return those that succeed, with their outputs."""
 
     def run(path: Path) -> Any:
-        print(f"Running {path.name}", flush=True)
+        _say(f"Running {path.name}")
         with TemporaryDirectory() as folder:
             options = [f"--timeout={timeout}", f"--output={Path(folder, 'run')}"]
             command = [sys.executable, "-Xutf8", "-P", "-c", _RUN, *options, str(path.resolve())]
             if subprocess.run(command, capture_output=True, check=False).returncode:
-                print(f"{path.name} failed, and will run again to show why.", flush=True)
+                _say(f"{path.name} failed, and will run again to show why.")
                 return None
             return json.loads(Path(folder, "run.ipynb").read_bytes())
 
@@ -53,6 +53,11 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("env-before-read-docs", run_ahead)
     app.connect("source-read", hand_over)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _say(line: str) -> None:
+    """Print a line in one piece, so that two threads cannot mix theirs."""
+    print(f"{line}\n", end="", flush=True)
 
 
 def _is_plain(path: Path) -> bool:
