@@ -45,3 +45,6 @@ def test_stability_region_shades_the_intervals(ax):
     points = [(0.2, 0.5), (1, 0.5), (1, 1.5), (2, 1.5), (2, 3.5), (2.9, 2.5), (2.9, 3.5)]
     shaded = [any(path.contains_point(point) for path in paths) for point in points]
     assert shaded == [False, True, False, True, False, False, True]
+    edges = [line.get_xydata().tolist() for line in ax.lines]
+    assert [[0.5, 0], [0.5, 1]] in edges
+    assert [[2.5, 3], [2.5, 4]] in edges

@@ -20,7 +20,7 @@ SOLVERS = ("ecodelay", "tsdynamics", "JiTCDDE", "ddeint", "SciPy")
 
 
 def figure(value):
-    return f"{float(f'{value:.3g}'):,g}" if value >= 10 else f"{value:#.2g}"
+    return f"{float(f'{value:.3g}'):,g}" if value >= 10 else f"{value:#.2g}".rstrip(".")
 
 
 def duration(times):

@@ -62,7 +62,7 @@ def sweep(
     folder: str | PathLike[str] | None = None,
     progress: bool = True,
 ) -> Sweep:
-    """Call `function(model)` at each point of a grid, such as {"k": [1, 2], "m": [0.1, 0.2]}.
+    """Call `function(model)` at each point of a grid, such as `{"k": [1, 2], "m": [0.1, 0.2]}`.
 
     In place of a model and a grid, it takes a list of models. A point that raises an error is
     listed in `.failures`, with one warning, and the others are kept.

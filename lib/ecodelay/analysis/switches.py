@@ -25,7 +25,8 @@ MAX_CROSSINGS = 100_000
 class Crossing:
     """A pair of roots ±iω on the imaginary axis, when the parameter has this `value`.
 
-    `direction` is +1 if the pair moves right as the parameter grows, and -1 if it moves left.
+    `omega` is ω. `direction` is +1 if the pair moves right as the parameter grows, and -1 if it
+    moves left.
     """
 
     value: float

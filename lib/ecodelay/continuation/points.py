@@ -20,9 +20,9 @@ class Point:
 
     `kind` names a bifurcation, and is empty elsewhere. A bifurcation does not count as `stable`.
 
-    At a Hopf point the roots ±i`omega` lie on the axis, and `l1` is the first Lyapunov
-    coefficient. It is 0 if it vanishes to rounding, and None if another root at 0, iω or 2iω or a
-    rate that is not smooth leaves it undefined.
+    At a Hopf point `omega` is the frequency ω of the roots on the axis, and `l1` the first
+    Lyapunov coefficient. That is 0 if it vanishes to rounding, and None if another root at 0, iω
+    or 2iω or a rate that is not smooth leaves it undefined.
     """
 
     model: Model

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -11,25 +12,30 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-# A chapter's sweeps use every core already, and each of their workers takes memory.
+from joblib import cpu_count
+
+# The notebooks share the cores, since each worker of their sweeps takes memory and time to start.
 _AT_ONCE = 2
-_RUN = "from nbclient.cli import main; main()"
+# jsonschema spends seconds on importing this optional parser, which no notebook needs.
+_RUN = "import sys; sys.modules['rfc3987_syntax'] = None; from nbclient.cli import main; main()"
 
 
 def execute(paths: Iterable[Path], timeout: int) -> dict[Path, Any]:
     """Run notebooks without changing their files. Return those that succeed, with their outputs."""
+    longest_first = sorted(paths, key=lambda path: -path.stat().st_size)
+    cores = cpu_count() // (_AT_ONCE if longest_first[1:] else 1)
+    settings = os.environ | {"LOKY_MAX_CPU_COUNT": str(max(cores, 1))}
 
     def run(path: Path) -> Any:
         _say(f"Running {path.name}")
         with TemporaryDirectory() as folder:
             options = [f"--timeout={timeout}", f"--output={Path(folder, 'run')}"]
             command = [sys.executable, "-Xutf8", "-P", "-c", _RUN, *options, str(path.resolve())]
-            if subprocess.run(command, capture_output=True, check=False).returncode:
+            if subprocess.run(command, env=settings, capture_output=True, check=False).returncode:
                 _say(f"{path.name} failed, and will run again to show why.")
                 return None
             return json.loads(Path(folder, "run.ipynb").read_bytes())
 
-    longest_first = sorted(paths, key=lambda path: -path.stat().st_size)
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         runs = zip(longest_first, pool.map(run, longest_first), strict=True)
         return {path: notebook for path, notebook in runs if notebook}

@@ -1,4 +1,4 @@
-"""Figures in one style.
+"""Figures in one style, reached as `ed.plots`.
 
 Each function draws into `ax`, or into a new figure, and returns the axes. `labels` and `colours`
 are dicts by state. Stable is solid or filled; unstable is dashed or open.

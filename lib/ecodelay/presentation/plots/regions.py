@@ -41,6 +41,10 @@ def stability_region(
             for edge in (low, high):
                 inner = np.convolve((edge > 0) & (edge < up_to), [1, 1, 1], "same") > 0
                 ax.plot(xs, np.where(inner, edge, np.nan), color=STABLE)
+        if run[0]:  # the edge between this run and the last: stable on one side only
+            ends = np.sort(np.ravel([*intervals[run[0] - 1], *intervals[run[0]]]))
+            for pair in ends.reshape(-1, 2):
+                ax.plot(xs[[0, 0]], pair, color=STABLE)
     ax.set(xlim=(x[0], x[-1]), ylim=(0, up_to), xlabel=xlabel, ylabel=ylabel)
     return ax
 

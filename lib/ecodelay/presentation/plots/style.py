@@ -45,6 +45,8 @@ def panels(*titles: str, columns: int | None = None, height: float = 3.2) -> lis
     rows = -(-len(titles) // columns)
     # The first figure sets up the backend, and the style's context would undo its settings.
     figure = pyplot.figure(None, (WIDTH, height * rows), STYLE["figure.dpi"], layout="constrained")
+    if "inline" in mpl.get_backend():  # a notebook would draw it once unseen, and again to show it
+        pyplot.uninstall_repl_displayhook()
     with mpl.rc_context(STYLE):
         axes = [figure.add_subplot(rows, columns, k + 1) for k in range(len(titles))]
         for ax, letter, title in zip(axes, ascii_lowercase, titles, strict=False):
