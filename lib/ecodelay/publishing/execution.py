@@ -15,6 +15,7 @@ from typing import Any
 from joblib import cpu_count
 
 # The notebooks share the cores, since each worker of their sweeps takes memory and time to start.
+# The last one gets them all.
 _AT_ONCE = 2
 # jsonschema spends seconds on importing this optional parser, which no notebook needs.
 _RUN = "import sys; sys.modules['rfc3987_syntax'] = None; from nbclient.cli import main; main()"
@@ -23,11 +24,11 @@ _RUN = "import sys; sys.modules['rfc3987_syntax'] = None; from nbclient.cli impo
 def execute(paths: Iterable[Path], timeout: int) -> dict[Path, Any]:
     """Run notebooks without changing their files. Return those that succeed, with their outputs."""
     longest_first = sorted(paths, key=lambda path: -path.stat().st_size)
-    cores = cpu_count() // (_AT_ONCE if longest_first[1:] else 1)
-    settings = os.environ | {"LOKY_MAX_CPU_COUNT": str(max(cores, 1))}
 
     def run(path: Path) -> Any:
         _say(f"Running {path.name}")
+        cores = cpu_count() // (1 if path == longest_first[-1] else _AT_ONCE)
+        settings = os.environ | {"LOKY_MAX_CPU_COUNT": str(max(cores, 1))}
         with TemporaryDirectory() as folder:
             options = [f"--timeout={timeout}", f"--output={Path(folder, 'run')}"]
             command = [sys.executable, "-Xutf8", "-P", "-c", _RUN, *options, str(path.resolve())]
