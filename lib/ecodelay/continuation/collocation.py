@@ -14,8 +14,8 @@ from ..analysis.linear import Complex
 from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array
-from .arclength import Equations, factorise
 from .mesh import DEGREE, Mesh
+from .newton import Equations, factorise
 from .rates import rates_of
 
 _MULTIPLIERS = 6

@@ -10,11 +10,12 @@ import numpy as np
 from ..equations.seasons import frequencies, repeats, season_length
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, positive
-from .arclength import Found, Problem, axis, checked_ranges, correct, follow
+from .arclength import Found, Problem, checked_ranges, follow
 from .collocation import Collocation, populations
 from .equilibria import Equilibria
 from .local import eigenvectors, linearised
 from .mesh import Mesh
+from .newton import axis, correct
 from .orbits import Orbit
 from .points import Branch, Point
 from .rates import rates_of

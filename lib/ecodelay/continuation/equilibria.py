@@ -13,8 +13,9 @@ from ..analysis.spectrum import leading_roots
 from ..equations.model import Model
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, interval, plain_name, state_vector
-from .arclength import CLOSED, Found, Problem, axis, checked_ranges, correct, follow
+from .arclength import CLOSED, Found, Problem, checked_ranges, follow
 from .local import linearised, lyapunov_coefficient
+from .newton import axis, correct
 from .points import Branch, Point
 from .rates import rates_of
 

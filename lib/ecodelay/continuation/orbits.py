@@ -15,10 +15,10 @@ from ..equations.seasons import repeats, season_length
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, position, positive
 from ..integrators.solution import Solution
-from .arclength import correct, factorise
 from .collocation import Collocation, populations
 from .guesses import dying, likely_periods, tail
 from .mesh import Mesh
+from .newton import correct, factorise
 
 
 @dataclass(frozen=True, eq=False, repr=False)

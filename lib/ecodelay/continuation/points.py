@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..equations.model import Model
 from ..inputs import Array
-
-if TYPE_CHECKING:
-    from .orbits import Orbit
+from .orbits import Orbit
 
 
 @dataclass(frozen=True, eq=False, repr=False)

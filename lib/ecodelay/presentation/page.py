@@ -9,7 +9,7 @@ import json
 from base64 import b64encode
 from html import escape
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +20,7 @@ from ..integrators.history import as_function, interpolate
 from ..integrators.logarithms import in_logarithms, keeps_sign
 from ..integrators.tableau import ORDER, tableau
 from .plots import INK, PRINTED
-
-if TYPE_CHECKING:
-    from .widgets import Scene
+from .scene import Scene
 
 _MAX_STEPS = 50_000
 _RTOL = 1e-6  # far finer than a pixel, at about half the steps of the default in `solve`

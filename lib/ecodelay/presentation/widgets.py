@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from html import escape, unescape
 from io import BytesIO
 from itertools import cycle
@@ -23,24 +22,10 @@ from ..integrators.driver import solve
 from ..integrators.history import History
 from ..integrators.solution import Solution
 from . import page, plots
+from .scene import Scene
 
 _POSITIONS = 200
 _MAX_STEPS = 200_000  # a move must not hold up the notebook
-
-
-@dataclass(frozen=True)
-class Scene:
-    """All that an explorer shows, as plain data that any front end can draw."""
-
-    model: Model
-    history: History
-    t_end: float
-    sliders: Mapping[str, tuple[float, float]]
-    labels: Mapping[str, str]
-    colours: Mapping[str, str]
-    portrait: tuple[str, ...]
-    log: bool
-    options: Mapping[str, Any]
 
 
 def explore(

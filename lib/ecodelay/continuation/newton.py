@@ -1,0 +1,106 @@
+"""Newton's method for the equations of an equilibrium, an orbit or a bifurcation."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..equations.model import Model
+from ..errors import AnalysisError
+from ..inputs import Array
+
+_TOLERANCE = 1e-10
+
+
+class Equations(ABC):
+    """Equations F(y) = 0. The last unknowns are the parameters in `ranges`."""
+
+    def __init__(self, model: Model, ranges: Mapping[str, tuple[float, float]]) -> None:
+        self.model, self.ranges, self.names = model, ranges, tuple(ranges)
+        self.start = np.array([model.params[name] for name in ranges])
+        self.widths = np.array([high - low for low, high in ranges.values()])
+
+    def values(self, y: Array) -> dict[str, Any]:
+        """Read the parameters that vary off the unknowns."""
+        return dict(zip(self.names, y[len(y) - len(self.names) :], strict=True))
+
+    def params(self, y: Array) -> dict[str, Any]:
+        """Give all parameters."""
+        return {**self.model.params, **self.values(y)}
+
+    def model_at(self, y: Array) -> Model:
+        """Give the model of a solution. Rounding must not take a delay of zero below it."""
+        return self.model.replace(
+            {p: np.clip(v, *self.ranges[p]) for p, v in self.values(y).items()}
+        )
+
+    @abstractmethod
+    def residual(self, y: Array) -> Array:
+        """Evaluate F."""
+
+    @abstractmethod
+    def jacobian(self, y: Array) -> Any:
+        """Differentiate F, as a dense or a sparse matrix."""
+
+    @abstractmethod
+    def units(self, y: Array) -> Array:
+        """Give the change in each unknown that counts as a length of 1."""
+
+
+def axis(y: Array, k: int) -> Array:
+    """Give the direction of unknown k."""
+    return np.eye(1, len(y), k % len(y)).ravel()
+
+
+def factorise(
+    matrix: Any, row: Array | None = None, ordered: bool = False
+) -> Callable[[Array], Array]:
+    """Make a solver for a matrix, which `row` completes to a square one.
+
+    One that is `ordered` is block triangular already, and is not rearranged.
+    """
+    if row is not None:
+        matrix = sparse.vstack([sparse.csr_array(matrix), sparse.csr_array(row[None])], "csr")
+    try:
+        return splu(sparse.csc_array(matrix), "NATURAL" if ordered else "COLAMD").solve  # type: ignore[no-any-return]
+    except RuntimeError:
+        raise AnalysisError("Newton's method meets a singular or undefined Jacobian") from None
+
+
+@np.errstate(all="ignore")
+def correct(
+    problem: Equations, y: Array, normal: Array | None = None, patience: int = 3
+) -> tuple[Array, Array]:
+    """Solve by Newton's method, within the plane through `y` with that `normal`, if there is one.
+
+    Returns the solution and its tangent. A Jacobian is kept while it converges fast, and
+    `patience` is the number of Jacobians. A step is halved until the next one is shorter.
+    """
+    units, extra = problem.units(y), [] if normal is None else [0.0]
+    # A small last row is the last to be a pivot, which keeps the factors sparse.
+    row = None if normal is None else 1e-6 * normal / np.abs(normal).max()
+    for _ in range(patience):
+        solve = factorise(problem.jacobian(y), row)
+        step, damping, fresh = solve(np.append(problem.residual(y), extra)), 1.0, True
+        while (size := np.linalg.norm(step / units)) > _TOLERANCE:
+            following = solve(np.append(problem.residual(y - damping * step), extra))
+            ratio = np.linalg.norm(following / units) / size
+            if ratio < 1 - damping / 4:
+                y, step, fresh = y - damping * step, following, False
+                if ratio > 0.25 or damping < 1:
+                    break
+            elif not fresh:
+                break
+            elif size < 1e3 * _TOLERANCE:  # rounding allows no better
+                step = step * 0
+            elif (damping := damping / 2) < 2.0 ** -min(patience, 8):
+                raise AnalysisError("Newton's method does not converge")
+        if size <= _TOLERANCE:
+            tangent = solve(axis(y, -1))
+            return y - step, tangent / np.linalg.norm(tangent / units)
+    raise AnalysisError("Newton's method does not converge")
