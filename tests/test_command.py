@@ -108,6 +108,20 @@ print("τ")"""
     assert all(path.read_bytes() == content for path, content in before.items())
 
 
+@pytest.mark.parametrize(("cores", "shares"), [(8, [4, 8]), (1, [1, 1])])
+def test_notebooks_share_the_cores_and_the_last_gets_all(tmp_path, monkeypatch, cores, shares):
+    monkeypatch.setattr(execution, "cpu_count", lambda: cores)
+    code = "import os; print(os.environ['LOKY_MAX_CPU_COUNT'])"
+    long, short = tmp_path / "long.ipynb", tmp_path / "short.ipynb"
+    for path, padding in ((long, "  # and more"), (short, "")):
+        cells = [nbformat.v4.new_code_cell(code + padding)]
+        nbformat.write(nbformat.v4.new_notebook(cells=cells), path)
+    done = execution.execute([short, long], timeout=100)
+    assert [
+        int(done[path]["cells"][0]["outputs"][0]["text"][0]) for path in (long, short)
+    ] == shares
+
+
 def test_an_upgrade_replaces_only_what_the_user_left_alone(source, tmp_path):
     folder, names = tmp_path / "mine", ["_toc.yml", "book/index.md"]
     assert write_sources(folder, source) == []

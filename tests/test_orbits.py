@@ -162,6 +162,20 @@ def test_a_fold_of_cycles():
     assert again.ended == ("mu reaches -0.2",) * 2
 
 
+def test_no_orbit_is_found_on_a_torus():
+    # Two circles that turn at the rates 1 and √2 never come back together.
+    model = ed.Model(
+        """
+        x' = (1 - x^2 - y^2)*x - y
+        y' = (1 - x^2 - y^2)*y + x
+        u' = (1 - u^2 - v^2)*u - sqrt(2)*v
+        v' = (1 - u^2 - v^2)*v + sqrt(2)*u
+        """
+    )
+    with pytest.raises(ed.AnalysisError, match="no periodic orbit is found"):
+        orbit_of(model, 0.5, 300)
+
+
 def test_a_torus_point_and_a_second_hopf_point():
     # The circle has r² = 1 - p², and the pair (u, v) grows at the rate r² - 3/4.
     model = ed.Model(
