@@ -4,8 +4,10 @@ A contender is a function of a problem that compiles what it needs and returns i
 name. A setting maps a level, such as 8 for a tolerance of 1e-8, to the values at `problem.times`.
 """
 
+from fractions import Fraction
 from functools import partial
 from importlib.util import find_spec
+from math import lcm
 
 import numpy as np
 import symengine
@@ -30,6 +32,16 @@ def ours(problem):
 def tolerances(problem, level):
     """Make the error relative, as it is measured, without asking for digits of a zero."""
     return {"rtol": 10**-level, "atol": 10**-level * np.abs(problem.reference).min()}
+
+
+def grid_steps(problem, level):
+    """Give the steps for each output time. A grid that divides the delays is far more accurate."""
+    shares = (Fraction(delay * SAMPLES / problem.t_end) for delay in problem.model.delays)
+    unit, wanted = (
+        lcm(*(share.limit_denominator().denominator for share in shares)),
+        2 ** (level - 2),
+    )
+    return round(wanted) if wanted < unit else unit * round(wanted / unit)
 
 
 def with_jitcdde(problem):
@@ -63,7 +75,7 @@ def with_tsdynamics(problem):
 
     def run(solver, by_grid, level):
         # Its delay solver lands on each output time, so a fine grid is a second way to be accurate.
-        every = round(2 ** (level - 2)) if by_grid else 1
+        every = grid_steps(problem, level) if by_grid else 1
         options = tolerances(problem, 3 if by_grid else level)
         dt = problem.t_end / SAMPLES / every
         result = system.run(problem.t_end, dt, ic=problem.history, solver=solver, **options)
@@ -84,7 +96,7 @@ def with_ddeint(problem):
         return rates(time, np.atleast_1d(past(time)), lambda i, s: np.atleast_1d(past(s))[i])
 
     def run(level):  # it has no tolerance, only its grid
-        every = round(2 ** (level - 2))
+        every = grid_steps(problem, level)
         grid = np.linspace(0, problem.t_end, SAMPLES * every + 1)
         return ddeint(slope, lambda _: history if history[1:].size else history[0], grid)[
             every::every

@@ -3,6 +3,7 @@
 import math
 import signal
 from functools import partial
+from statistics import median
 from time import process_time
 
 from peers import contenders
@@ -23,8 +24,9 @@ def climb(problem, run, to_beat=math.inf):
 
     def measure(level):
         values = []
-        signal.signal(signal.SIGPROF, give_up)
-        signal.setitimer(signal.ITIMER_PROF, 3 * PATIENCE)
+        # A timer on processor time would coarsen that clock to ticks of some milliseconds.
+        signal.signal(signal.SIGALRM, give_up)
+        signal.setitimer(signal.ITIMER_REAL, 3 * PATIENCE)
         start = process_time()
         try:
             time = seconds(lambda: values.append(run(level)), at_least=0.005)
@@ -33,7 +35,7 @@ def climb(problem, run, to_beat=math.inf):
             print(f"    level {level:g}: {type(error).__name__}: {str(error)[:60]!r}")
             points.append((level, math.inf, process_time() - start))
         finally:
-            signal.setitimer(signal.ITIMER_PROF, 0)
+            signal.setitimer(signal.ITIMER_REAL, 0)
         return points[-1][1:]
 
     for level in range(2, 15):
@@ -48,32 +50,36 @@ def climb(problem, run, to_beat=math.inf):
     return sorted(point for point in points if point[1] < math.inf)
 
 
-def best(problem, settings):
-    """Return a contender's best setting, its curve, and its level at the target, if any."""
-    found, to_beat = [], math.inf
+def trials(problem, settings):
+    """Give each of a contender's settings with its curve, and its level at the target, if any."""
+    to_beat = math.inf
     for name, run in settings.items():
         curve = climb(problem, run, to_beat)
         passed = [point for point in curve if point[1] <= TARGET]
         least = min((error for _, error, _ in curve), default=math.inf)
         level, error, time = min(passed, default=(None, least, math.inf))
-        found.append((time, error, {"setting": name, "level": level, "error": error}, curve))
         to_beat = min(to_beat, time)
-    *_, choice, curve = min(found, key=lambda entry: entry[:2])
-    return choice | {"curve": curve}
+        yield {"setting": name, "level": level, "error": error, "curve": curve}
 
 
 def compare(problem):
-    """Measure all contenders on one problem."""
-    results, works = {}, {}
+    """Measure all contenders on one problem, and give the best setting of each."""
+    tried, works = {}, {}
     print(f"  {problem.name}: a reference at {len(problem.reference)} times")  # off the clock
     for name, contender in contenders(problem).items():
         settings = contender(problem)
-        results[name] = result = best(problem, settings)
-        print(f"  {problem.name}, {name}: {result['setting']}, error {result['error']:.1e}")
-        if result["level"] is not None:
-            works[name] = partial(settings[result["setting"]], result["level"])
-        if name == "ecodelay":
-            result["tightest"] = problem.error(settings["auto"](14))
-    for name, times in in_turn(works).items():
-        results[name]["seconds"] = times
-    return results
+        tried[name] = list(trials(problem, settings))
+        for k, trial in enumerate(tried[name]):
+            print(f"  {problem.name}, {name}: {trial['setting']}, error {trial['error']:.1e}")
+            if trial["level"] is not None:
+                works[name, k] = partial(settings[trial["setting"]], trial["level"])
+            if name == "ecodelay":
+                trial["tightest"] = problem.error(settings["auto"](14))
+    # One timing is too noisy to choose by, so every setting that gets there runs in every round.
+    for (name, k), times in in_turn(works).items():
+        tried[name][k]["seconds"] = times
+
+    def merit(trial):
+        return median(trial.get("seconds", [math.inf])), trial["error"]
+
+    return {name: min(found, key=merit) for name, found in tried.items()}
