@@ -37,10 +37,8 @@ def tolerances(problem, level):
 def grid_steps(problem, level):
     """Give the steps for each output time. A grid that divides the delays is far more accurate."""
     shares = (Fraction(delay * SAMPLES / problem.t_end) for delay in problem.model.delays)
-    unit, wanted = (
-        lcm(*(share.limit_denominator().denominator for share in shares)),
-        2 ** (level - 2),
-    )
+    unit = lcm(*(share.limit_denominator().denominator for share in shares))
+    wanted = 2 ** (level - 2)
     return round(wanted) if wanted < unit else unit * round(wanted / unit)
 
 
