@@ -18,7 +18,7 @@ import numpy as np
 from rerun import BOOK, Check, chosen_chapters, in_fresh_processes, rerun
 
 import ecodelay as ed
-from ecodelay.presentation.claims import last_place, printed_numbers
+from ecodelay.claims.files import last_place, printed_numbers
 
 MUTANTS = {
     path.stem: tomllib.loads(path.read_text("utf-8"))

@@ -13,7 +13,7 @@ import numpy as np
 import sections
 from problems import TARGET
 
-from ecodelay.presentation.plots import style
+from ecodelay.plots import style
 
 FOLDER = Path(__file__).parents[2] / "book" / "methods" / "speed"
 SOLVERS = ("ecodelay", "tsdynamics", "JiTCDDE", "ddeint", "SciPy")

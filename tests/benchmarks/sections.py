@@ -25,11 +25,11 @@ from problems import MACKEY_GLASS, PROBLEMS, TIWARI
 from timing import in_turn, seconds
 
 import ecodelay as ed
-from ecodelay.analysis.linear import jacobians
 from ecodelay.integrators.native import call
 from ecodelay.integrators.run import Run
 from ecodelay.integrators.tableau import tableau
 from ecodelay.models import tiwari, wang
+from ecodelay.stability.linear import jacobians
 
 HERE = Path(__file__).parent
 DELAYS = np.linspace(1, 60, 400)

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from ..analysis.linear import Complex
 from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array
+from ..stability.linear import Complex
 from .mesh import DEGREE, Mesh
 from .newton import Equations, factorise
 from .rates import rates_of

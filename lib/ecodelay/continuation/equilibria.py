@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.linear import Characteristic, Complex, imbalance, require_autonomous
-from ..analysis.spectrum import leading_roots
 from ..equations.model import Model
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, interval, plain_name, state_vector
+from ..stability.linear import Characteristic, Complex, imbalance, require_autonomous
+from ..stability.spectrum import leading_roots
 from .arclength import CLOSED, Found, Problem, checked_ranges, follow
 from .local import linearised, lyapunov_coefficient
 from .newton import axis, correct

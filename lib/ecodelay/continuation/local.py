@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.linear import Characteristic, Complex
 from ..inputs import Array
+from ..stability.linear import Characteristic, Complex
 from .rates import Params, Rates
 
 

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.linear import Complex
 from ..equations.model import Model, require_model
 from ..equations.seasons import repeats, season_length
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, position, positive
 from ..integrators.solution import Solution
+from ..stability.linear import Complex
 from .collocation import Collocation, populations
 from .guesses import dying, likely_periods, tail
 from .mesh import Mesh

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..analysis.strobe import strobe
-from ..analysis.sweeps import Failure, sweep
 from ..equations.model import Model, require_model
 from ..equations.seasons import season_length
 from ..errors import ModelError
 from ..inputs import Array, positive
 from ..integrators.history import History, as_function
+from ..sweeps.grids import Failure, sweep
+from .strobe import strobe
 from .tails import check_options, run_out
 
 

@@ -11,8 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from ..analysis.linear import term_sizes
-from ..analysis.strobe import strobe
 from ..equations.model import Model
 from ..equations.seasons import season_length
 from ..errors import ModelError, unknown
@@ -20,6 +18,8 @@ from ..inputs import Array, positive
 from ..integrators.driver import solve
 from ..integrators.history import History, as_function
 from ..integrators.solution import Solution
+from ..stability.linear import term_sizes
+from .strobe import strobe
 
 _AT_REST = 1e-4  # a fading swing below this part of a state's size
 _GONE = 1e-6  # a falling state below this part of its start

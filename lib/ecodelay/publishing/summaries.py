@@ -15,8 +15,8 @@ from sphinx import addnodes
 from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
-from ..presentation import verdicts
-from ..presentation.claims import Claim, read_claims
+from ..claims import verdicts
+from ..claims.files import Claim, read_claims
 
 PAPERS = "book/papers/"
 

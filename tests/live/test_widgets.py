@@ -67,7 +67,7 @@ def test_states_and_colours_change_the_picture_and_the_page():
 
 
 def test_nbval_takes_the_stored_placeholder_for_an_explorer_and_for_nothing_else():
-    ((pattern, new),) = get_sanitize_patterns(Path(__file__).with_name("nbval.cfg").read_text())
+    ((pattern, new),) = get_sanitize_patterns((Path(__file__).parents[1] / "nbval.cfg").read_text())
     html = ed.explore(CIRCLE, 1, 1, {"w": (0, 2)})._repr_mimebundle_()["text/html"]
     verdict = '<div class="ecodelay">differs</div>'
     assert re.sub(pattern, new, html) == re.sub(pattern, new, PLACEHOLDER)

@@ -15,13 +15,14 @@ import matplotlib as mpl
 from matplotlib.colors import is_color_like, to_hex
 from matplotlib.figure import Figure
 
+from .. import plots
 from ..equations.model import Model, require_model
 from ..errors import ModelError, SolverError
 from ..inputs import plain_name, position, positive, ranges_of
 from ..integrators.driver import solve
 from ..integrators.history import History
 from ..integrators.solution import Solution
-from . import page, plots
+from . import page
 from .scene import Scene
 
 _POSITIONS = 200

@@ -148,7 +148,7 @@ def test_refusals_say_what_to_do(source, tmp_path, monkeypatch, capsys):
 
 def test_the_wheel_carries_the_book(tmp_path):
     hatch = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(hatch, cwd=Path(__file__).parents[1], check=True, capture_output=True)
+    subprocess.run(hatch, cwd=Path(__file__).parents[2], check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path)
 

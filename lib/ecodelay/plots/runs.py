@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...errors import ModelError
-from ...inputs import Array, position, state_vector
-from ...integrators.solution import Solution
+from ..errors import ModelError
+from ..inputs import Array, position, state_vector
+from ..integrators.solution import Solution
 from .style import INK, PALETTE, PRINTED, STABLE, panels
 
 _MAX_POINTS = 200_000

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...errors import ModelError
-from ...inputs import position
+from ..errors import ModelError
+from ..inputs import position
 from .style import PALETTE, PRINTED, panels
 
 if TYPE_CHECKING:
-    from ...longrun.diagrams import Diagram
+    from ..longrun.diagrams import Diagram
 
 
 def bifurcation_diagram(

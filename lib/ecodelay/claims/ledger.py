@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import ClaimError, unknown
-from .claims import VERDICTS, Claim, agrees, last_place, printed_numbers, read_claims
+from .files import VERDICTS, Claim, agrees, last_place, printed_numbers, read_claims
 from .theorems import Comparison, Trial
 from .verdicts import Shown, table, verdict_line
 

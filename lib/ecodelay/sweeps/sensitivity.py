@@ -12,7 +12,7 @@ from scipy import stats
 from ..equations.model import Model, require_model
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, ranges_of, whole
-from .sweeps import Failure, sweep
+from .grids import Failure, sweep
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,11 +10,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ...errors import ModelError
+from ..errors import ModelError
 from .style import STABLE, panels
 
 if TYPE_CHECKING:
-    from ...analysis.charts import Chart
+    from ..continuation.charts import Chart
 
 
 def stability_region(

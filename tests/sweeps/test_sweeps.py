@@ -108,7 +108,7 @@ def test_a_function_that_cannot_be_sent_is_refused():
 def test_long_work_shows_a_progress_bar(monkeypatch, capsys):
     ed.sweep(id, DECAY, GRID, workers=1)
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr("ecodelay.analysis.sweeps._QUIET_SECONDS", 0)
+    monkeypatch.setattr("ecodelay.sweeps.grids._QUIET_SECONDS", 0)
     ed.sweep(id, DECAY, GRID, workers=1)
     assert "/6" in capsys.readouterr().err
 

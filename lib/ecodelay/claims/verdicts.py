@@ -9,7 +9,7 @@ from html import escape
 from urllib.parse import quote
 
 from ..errors import ClaimError
-from .claims import Claim
+from .files import Claim
 
 # For each verdict, in the order of the table: its colour and its meaning.
 _LOOKS = {

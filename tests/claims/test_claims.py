@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ecodelay as ed
-from ecodelay.presentation.claims import agrees, printed_numbers
+from ecodelay.claims.files import agrees, printed_numbers
 
 FILE = """
 [claims."delay"]

@@ -19,7 +19,7 @@ from ..inputs import Array, state_vector
 from ..integrators.history import as_function, interpolate
 from ..integrators.logarithms import in_logarithms, keeps_sign
 from ..integrators.tableau import ORDER, tableau
-from .plots import INK, PRINTED
+from ..plots import INK, PRINTED
 from .scene import Scene
 
 _MAX_STEPS = 50_000
@@ -50,7 +50,7 @@ def html(scene: Scene, still: bytes, problem: str) -> str:
         )
     values = ", ".join(f"{labels[name]} = {model.params[name]:g}" for name in scene.sliders)
     variants = ",\n".join(_code(model.system, logged) for logged in data["logged"])
-    folder = files("ecodelay.presentation") / "browser"
+    folder = files("ecodelay.live") / "browser"
     style, *scripts = (
         (folder / name).read_text("utf-8")
         for name in ("explorer.css", "solver.js", "drawing.js", "controls.js")

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from ..equations.model import Model
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, state_vector
-from .linear import jacobians
-from .spectrum import roots
-from .steady import equilibrium_near
-from .sweeps import Failure, sweep
+from ..stability.linear import jacobians
+from ..stability.spectrum import roots
+from ..stability.steady import equilibrium_near
+from ..sweeps.grids import Failure, sweep
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from ...errors import ModelError
-from ...inputs import position
+from ..errors import ModelError
+from ..inputs import position
 from .style import INK, PALETTE, panels
 
 if TYPE_CHECKING:
-    from ...continuation.points import Branch, Point
+    from ..continuation.points import Branch, Point
 
 _LABEL: dict[str, Any] = {
     "ha": "right",

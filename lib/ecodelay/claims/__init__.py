@@ -1,0 +1,1 @@
+"""What a paper claims, and the verdicts that its checks work out."""
