@@ -1,5 +1,6 @@
 from . import models as models
 from . import plots as plots
+from .claims.formulas import numeric as numeric
 from .claims.ledger import Paper as Paper
 from .claims.theorems import Comparison as Comparison
 from .claims.theorems import Trial as Trial
@@ -35,10 +36,13 @@ from .longrun.exponents import Exponents as Exponents
 from .longrun.exponents import lyapunov as lyapunov
 from .longrun.strobe import strobe as strobe
 from .stability.linear import jacobians as jacobians
+from .stability.nudge import nudged_growth as nudged_growth
 from .stability.singular import singular_points as singular_points
+from .stability.spectrum import growth_rate as growth_rate
 from .stability.spectrum import roots as roots
 from .stability.steady import equilibria as equilibria
 from .stability.steady import equilibrium_near as equilibrium_near
+from .stability.steady import interior_equilibria as interior_equilibria
 from .stability.switches import Crossing as Crossing
 from .stability.switches import crossings as crossings
 from .stability.switches import stable_intervals as stable_intervals

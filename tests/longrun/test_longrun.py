@@ -229,3 +229,15 @@ def test_the_solvers_noise_at_a_stable_focus_is_rest(rtol):
 )
 def test_a_pause_is_no_equilibrium(text, history, t_end, keep):
     assert ed.attractor(ed.Model(text), history, t_end, keep=keep).kind == "undecided"
+
+
+@pytest.mark.parametrize(("tau", "kind"), [(2, "equilibrium"), (8, "periodic"), (23, "chaotic")])
+def test_a_finished_run_is_judged(tau, kind):
+    model = ed.Model("x' = 0.2*x(t - tau)/(1 + x(t - tau)^10) - 0.1*x", {"tau": tau})
+    found = ed.attractor(ed.solve(model, 0.5, 12_000))
+    assert found.kind == kind and found.solution.t[0] == 6000
+
+
+def test_sizes_are_judged_by_the_start_and_not_the_history():
+    model = ed.Model("x' = -x")
+    assert ed.attractor(model, 1e-30, 60, initial=1).kind == "equilibrium"

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..equations.model import Model
 from ..equations.seasons import season_length
-from ..errors import AnalysisError
-from ..inputs import Array
+from ..errors import AnalysisError, ModelError
+from ..inputs import Array, positive
 from ..integrators.history import History
 from ..integrators.solution import Solution
 from .exponents import Exponents, lyapunov
-from .tails import MAX_LOOPS, Tail, run_out, stray
+from .tails import MAX_LOOPS, RTOL, Tail, check_options, judge, run_out, stray
 
 _RETURNS_ON_A_TORUS = 100
 _CLOSE = 0.1
@@ -45,21 +45,44 @@ class Attractor:
 
 
 def attractor(
-    model: Model, history: History, t_end: float, *, seed: int = 0, **options: Any
+    model: Model | Solution,
+    history: History | None = None,
+    t_end: float | None = None,
+    *,
+    seed: int = 0,
+    **options: Any,
 ) -> Attractor:
     """Solve, and classify the second half of the run, or its last `keep` time units.
 
     A run that is still growing, fading or drifting, however slowly, is "undecided", and so is one
     that is too short. The part judged needs 4 periods for a cycle, 30 returns for chaos and 100
     for a torus. `seed` goes to `lyapunov`, and other options to `solve`.
+
+    `attractor(solution)` judges a finished run. Pass its `rtol` too, if that was not the default.
+    If it is irregular, the exponents come from carrying it on.
+
+    Examples
+    --------
+    >>> from ecodelay import solve
+    >>> attractor(solve(Model("N' = N*(1 - N(t - 2))"), 0.5, 400)).kind
+    'periodic'
     """
-    tail = run_out(model, history, t_end, **options)
+    if isinstance(model, Solution) and history is None and t_end is None:
+        tail = _judge_finished(model, options)
+    elif isinstance(model, Solution) or history is None or t_end is None:
+        raise ModelError("attractor takes a solution alone, or a model, a history and t_end.")
+    else:
+        tail = run_out(model, history, t_end, **options)
     kind, evidence, exponents, mismatch = tail.kind, tail.reason, None, None
     if kind == "transient":
         kind, evidence = "undecided", f"{evidence} Solve for longer."
     elif kind == "irregular":
         options.pop("keep", None)
         options.update(transient=tail.solution.t[0], seed=seed)
+        if history is None or t_end is None:
+            history, t_end = _sequel(tail.solution)
+            options.update(transient=None)
+        model = tail.solution.model
         try:
             exponents = lyapunov(model, history, t_end, 2 - model.system.seasonal, **options)
         except AnalysisError:  # the second is too far below the first to be followed
@@ -84,6 +107,26 @@ def attractor(
         exponents,
         mismatch,
     )
+
+
+def _judge_finished(run: Solution, options: dict[str, Any]) -> Tail:
+    """Judge the second half of a run, or its last `keep` time units, as far as they are stored."""
+    check_options(options)
+    keep = options.get("keep")
+    first = max(run.t[0], run.t[-1] - (run.t[-1] / 2 if keep is None else positive(keep, "keep")))
+    late = replace(run, t=np.append(first, run.t[run.t > first]))
+    return judge(late, run(run.t[0]), options.get("rtol", RTOL))
+
+
+def _sequel(run: Solution) -> tuple[History, float]:
+    """Give a history that takes a run up again at the same phase of the seasons, and a length."""
+    model, end = run.model, float(run.t[-1])
+    if model.system.seasonal:
+        season = season_length(model)
+        if season is None:
+            raise AnalysisError("the seasons never repeat: pass the model, a history and t_end.")
+        end -= end % season
+    return lambda t: run(end + t), 1.25 * float(np.ptp(run.t))  # a fifth is the transient
 
 
 def _best_shift(tail: Tail) -> tuple[float, float]:

@@ -21,6 +21,7 @@ from ..integrators.solution import Solution
 from ..stability.linear import term_sizes
 from .strobe import strobe
 
+RTOL = signature(solve).parameters["rtol"].default
 _AT_REST = 1e-4  # a fading swing below this part of a state's size
 _GONE = 1e-6  # a falling state below this part of its start
 _SETTLED = 1e-3  # what a cycle may have left to move, as a part of its swing
@@ -55,10 +56,16 @@ def run_out(model: Model, history: History, t_end: float, **options: Any) -> Tai
     keep = options.pop("keep", None)
     keep = positive(t_end, "t_end") / 2 if keep is None else keep
     solution = solve(model, history, t_end, keep=keep, **options)
-    times = np.union1d(solution.dense_times(2), np.linspace(solution.t[0], solution.t[-1], 257))
+    initial = options.get("initial")
+    past = as_function(history if initial is None else initial, model.states)
+    return judge(solution, past(0.0) if callable(past) else past, options.get("rtol", RTOL))
+
+
+def judge(solution: Solution, start: Array, rtol: float) -> Tail:
+    """Judge all that is stored of a run that began at `start`, and was solved to `rtol`."""
+    model, t_end, start = solution.model, solution.t[-1], np.abs(start)
+    times = np.union1d(solution.dense_times(2), np.linspace(solution.t[0], t_end, 257))
     values, logs = _with_logs(solution, times)
-    past = as_function(history, model.states)
-    start = np.abs(past(0.0) if callable(past) else past)
     largest = np.abs(values).max(axis=1) + 1e-300
     size = np.maximum(np.where(start > 0, start, start.max() or largest.max()), largest)
 
@@ -66,7 +73,6 @@ def run_out(model: Model, history: History, t_end: float, **options: Any) -> Tai
     one_sign = (values.min(axis=1) >= 0) | (values.max(axis=1) <= 0)
     relative = np.where(one_sign[:, None], logs, values / size[:, None])
     swings = np.maximum.reduceat(relative.T, quarters) - np.minimum.reduceat(relative.T, quarters)
-    rtol = options.get("rtol", 1e-8)
     growing = (np.diff(swings, axis=0) > 0).all(axis=0) & (swings[3] > 2 * swings[0] + 5 * rtol)
     fading = (swings[1:] < 0.8 * swings[:-1]).all(axis=0)
     still = (swings[3] <= min(100 * rtol, _SETTLED)) & ~growing

@@ -17,6 +17,10 @@ from ..inputs import Array, state_vector
 
 Complex = NDArray[np.complex128]
 
+AT_REST = 1e-6  # rates below this part of their terms: a state typed to seven digits passes
+TRACE = 1e-12  # a state below this part of the largest, as when a species has all but died out
+_NO_JACOBIAN = "no Jacobian exists at {}: a rate is singular or has a corner."
+
 
 def require_autonomous(model: Model) -> None:
     """Refuse a model that has no equilibria because time appears in it."""
@@ -46,29 +50,41 @@ def imbalance(model: Model, state: Array, rates: Array) -> float:
         return float(np.max(np.abs(rates) / (term_sizes(model, state) + 1e-300)))
 
 
+def shown(point: Array) -> str:
+    """Write a state for a message."""
+    return "(" + ", ".join(f"{value:.6g}" for value in point) + ")"
+
+
+def at_rest(model: Model, state: Any) -> Array:
+    """Read a user's equilibrium, and refuse a state that is not one."""
+    require_autonomous(model)
+    point = state_vector(state, model.states, "the state")
+    rates = np.array(model.system.program.values(model.system.rates, model.params, point))
+    if not rates.any() or imbalance(model, point, rates) <= AT_REST:
+        return point
+    traces = (point != 0) & (np.abs(point) < TRACE * np.abs(point).max())
+    if traces.any():
+        return at_rest(model, np.where(traces, 0, point))
+    if not np.isfinite(rates).all():
+        raise AnalysisError(_NO_JACOBIAN.format(shown(point)))
+    raise ModelError(
+        f"{shown(point)} is not an equilibrium: the rates there are {rates}. "
+        "Take one from equilibria(model), or refine it with equilibrium_near(model, state)."
+    )
+
+
 def jacobians(model: Model, state: Any) -> tuple[Array, Array]:
     """Return delays τₖ and matrices Aₖ such that u' = Σₖ Aₖ u(t − τₖ) near an equilibrium.
 
     The first delay is 0. The derivatives are exact. A state whose rates are more than a
     millionth of their terms is refused, and so is one where a derivative does not exist.
     """
-    require_autonomous(model)
-    point = state_vector(state, model.states, "the state")
-    rates, delays, matrices = model.symbolic.evaluate(point, model.params)
-    at_rest = not rates.any() or imbalance(model, point, rates) <= 1e-6
-    traces = (point != 0) & (np.abs(point) < 1e-12 * np.abs(point).max())
-    if not at_rest and traces.any():  # the end of a run in which a species has all but died out
-        return jacobians(model, np.where(traces, 0, point))
-    shown = "(" + ", ".join(f"{value:.6g}" for value in point) + ")"
+    point = at_rest(model, state)
+    _, delays, matrices = model.symbolic.evaluate(point, model.params)
     if not np.isfinite(matrices).all():
         matrices = model.symbolic.exact_jacobians(point, model.params)
-    if not (np.isfinite(matrices).all() and np.isfinite(rates).all()):
-        raise AnalysisError(f"no Jacobian exists at {shown}: a rate is singular or has a corner.")
-    if not at_rest:
-        raise ModelError(
-            f"{shown} is not an equilibrium: the rates there are {rates}. "
-            "Take one from equilibria(model), or refine it with equilibrium_near(model, state)."
-        )
+    if not np.isfinite(matrices).all():
+        raise AnalysisError(_NO_JACOBIAN.format(shown(point)))
     return delays, matrices
 
 

@@ -38,12 +38,35 @@ def roots(model: Model, state: Any, right_of: float | None = None) -> Complex:
     else:
         quick = None if right_of is None else _simple_roots(equation, line)
         found = _search(equation, None if right_of is None else line) if quick is None else quick
+    found = _snapped(equation, found)
+    return _ordered(found[found.real > line])
+
+
+def growth_rate(model: Model, state: Any) -> float:
+    """Give the real part of the rightmost characteristic root: negative if `state` is stable.
+
+    Parameters
+    ----------
+    state
+        An equilibrium of `model`.
+
+    Examples
+    --------
+    >>> round(growth_rate(Model("N' = N*(1 - N(t - 1))"), 1), 4)
+    -0.3181
+    """
+    equation = Characteristic.of(*jacobians(model, state))
+    return float(_snapped(equation, leading_roots(equation)).real.max())
+
+
+def _snapped(equation: Characteristic, found: Complex) -> Complex:
+    """Put on the imaginary axis each root that rounding cannot tell from one there."""
     for k in np.flatnonzero(np.abs(found.real) < 1e-8 * equation.radius(0)):
         # Halfway to the axis is tried too, since the root on the axis may be another one.
         on_axis = found[k] - found[k].real
         if equation.is_root(on_axis) and equation.is_root((on_axis + found[k]) / 2):
             found[k] = on_axis
-    return _ordered(found[found.real > line])
+    return found
 
 
 def leading_roots(equation: Characteristic) -> Complex:

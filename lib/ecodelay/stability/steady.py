@@ -44,6 +44,17 @@ def equilibria(model: Model, box: Any = None, *, quiet: bool = False) -> list[Ar
     return sorted(found, key=lambda point: (np.count_nonzero(point), *point))
 
 
+def interior_equilibria(model: Model) -> list[Array]:
+    """List those of the `equilibria` at which every state is positive, by their first state.
+
+    Examples
+    --------
+    >>> interior_equilibria(Model("x' = x*(2 - x - y)\\ny' = y*(x - 0.5)"))
+    [array([0.5, 1.5])]
+    """
+    return [point for point in equilibria(model, quiet=True) if point.all()]
+
+
 def equilibrium_near(model: Model, guess: Any) -> Array:
     """Refine a guess to an equilibrium by Newton's method, or raise `AnalysisError`.
 
