@@ -2,6 +2,10 @@ from . import models as models
 from . import plots as plots
 from .claims.formulas import numeric as numeric
 from .claims.ledger import Paper as Paper
+from .claims.proofs import disproof as disproof
+from .claims.proofs import implies as implies
+from .claims.proofs import impossible as impossible
+from .claims.proofs import proof as proof
 from .claims.theorems import Comparison as Comparison
 from .claims.theorems import Trial as Trial
 from .claims.theorems import compare as compare
@@ -25,6 +29,8 @@ from .errors import AnalysisError as AnalysisError
 from .errors import ClaimError as ClaimError
 from .errors import ModelError as ModelError
 from .errors import SolverError as SolverError
+from .facts import Enclosure as Enclosure
+from .facts import Fact as Fact
 from .integrators.driver import solve as solve
 from .integrators.solution import Solution as Solution
 from .live.widgets import explore as explore

@@ -1,4 +1,4 @@
-"""SymPy formulas: accept them without evaluating text, and turn them into numbers."""
+"""SymPy formulas: accept them without evaluating text, typeset them, and turn them into numbers."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from ..equations.model import Model, require_model
 from ..errors import ModelError, unknown
 from ..inputs import per_state, plain_name
 
+_LONGEST_TYPESET = 45  # symbols, numbers and operations: about a line on a page
+
 
 def formula(value: Any, caller: str, kind: Any = sp.Expr) -> Any:
     """Convert to SymPy without evaluating any text, and read 0.1 as one tenth."""
@@ -22,8 +24,7 @@ def formula(value: Any, caller: str, kind: Any = sp.Expr) -> Any:
     except sp.SympifyError:
         result = None
     if not isinstance(result, kind):
-        wanted = "relations, such as x > 0" if kind is Boolean else "expressions"
-        raise ModelError(f"{caller} takes SymPy {wanted}, not a {type(value).__name__}.")
+        raise ModelError(f"{caller} takes SymPy expressions, not a {type(value).__name__}.")
     return result.xreplace({x: sp.Rational(f"{float(x):.15g}") for x in result.atoms(sp.Float)})
 
 
@@ -33,6 +34,13 @@ def unknowns(*formulas: Any) -> list[Any]:
     if len(set(map(str, found))) < len(found):
         raise ModelError("two symbols have one name. Make them with the same assumptions.")
     return found
+
+
+def typeset(*formulas: Any) -> list[str]:
+    """Write each formula between dollar signs; or none, if together they are too long to read."""
+    if sum(len(list(sp.preorder_traversal(f))) for f in formulas) > _LONGEST_TYPESET:
+        return []
+    return ["$" + sp.latex(f).replace("$", "") + "$" for f in formulas]
 
 
 def numeric(expression: Any) -> Callable[..., Any]:

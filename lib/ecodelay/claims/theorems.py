@@ -11,14 +11,16 @@ import sympy as sp
 
 from ..equations.model import Model, require_model
 from ..errors import AnalysisError, ModelError
+from ..facts import Fact, decimal, listing, symbol
 from ..inputs import ranges_of, whole
+from .formulas import formula, typeset, unknowns
 
 T = TypeVar("T")
 _LONGEST_SHOWN = 80
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Fact):
     """The result of `compare`: true if the two sides are equal.
 
     `differences` holds printed − derived for each entry that differs, by its position from 1.
@@ -29,6 +31,20 @@ class Comparison:
 
     def __bool__(self) -> bool:
         return not self.differences
+
+    @property
+    def evidence(self) -> str:
+        """What was found, with the differences typeset if they are short."""
+        if self:
+            return "The two sides are identical, by exact algebra."
+        places = [f"({', '.join(map(str, p))})" if p[1:] else str(*p) for p in self.differences]
+        gaps = typeset(*self.differences.values())
+        if gaps:
+            pairs = zip(gaps, places, strict=True)
+            parts = [f"{gap} in entry {place}" if place else gap for gap, place in pairs]
+            return f"Printed minus derived is {listing(parts)}."
+        entries = f" in {'entries' if places[1:] else 'entry'} {listing(places)}" * any(places)
+        return f"The two sides differ{entries}, by an expression that is too long to show."
 
     def __repr__(self) -> str:
         shown = []
@@ -51,7 +67,7 @@ def compare(printed: Any, derived: Any) -> Comparison:
         raise ModelError(f"cannot compare the shape {left.shape} with {right.shape}.")
     differences = {}
     for place, other in np.ndenumerate(np.broadcast_to(right, left.shape)):
-        difference = _expression(left[place]) - _expression(other)
+        difference = formula(left[place], "compare") - formula(other, "compare")
         if not _vanishes(difference):
             short = sp.count_ops(difference) < 400
             differences[tuple(k + 1 for k in place)] = (
@@ -60,25 +76,11 @@ def compare(printed: Any, derived: Any) -> Comparison:
     return Comparison(differences)
 
 
-def _expression(value: Any) -> Any:
-    """Convert without evaluating any text, and read 0.1 as one tenth."""
-    try:
-        result = sp.sympify(value, strict=True)
-    except sp.SympifyError:
-        result = None
-    if not isinstance(result, sp.Expr):
-        raise ModelError(f"compare takes SymPy expressions, not a {type(value).__name__}.")
-    return result.xreplace({x: sp.Rational(f"{float(x):.15g}") for x in result.atoms(sp.Float)})
-
-
 def _vanishes(difference: Any) -> bool:
-    chance = np.random.default_rng(0)
-    pasts = difference.atoms(sp.core.function.AppliedUndef)  # such as x(t - tau)
-    unknowns = sorted(difference.free_symbols | pasts, key=str)
-    if len(set(map(str, unknowns))) < len(unknowns):
-        raise ModelError("two symbols have one name. Make them with the same assumptions.")
+    rng = np.random.default_rng(0)
+    symbols = unknowns(difference)
     for _ in range(3):
-        point = {u: 10 ** chance.uniform(-0.5, 0.5) for u in unknowns}
+        point = {u: 10 ** rng.uniform(-0.5, 0.5) for u in symbols}
         # Rounding noise, however large, changes with the precision. A true difference does not.
         rough, fine = (
             abs(difference.xreplace({u: sp.Float(v, n) for u, v in point.items()}).evalf(n))
@@ -101,10 +103,10 @@ def random_models(
     """
     require_model(model)
     ranges = ranges_of(ranges, model.system.parameters, "the ranges")
-    chance = np.random.default_rng(whole(seed, "seed", 0))
+    rng = np.random.default_rng(whole(seed, "seed", 0))
 
     def draw(low: float, high: float) -> float:
-        u = chance.random()
+        u = rng.random()
         value = low * (high / low) ** u if low > 0 else low + (high - low) * u
         digits = 3 + max(0, int(np.log10(abs(value) / (high - low) + 1e-300)))
         return min(max(float(f"{value:.{digits}g}"), low), high)
@@ -133,6 +135,23 @@ class Trial:
         """The counterexample as Python, to paste into a cell where `model` has its equations."""
         case = getattr(self.counterexample, "model", self.counterexample)
         return f"model.replace({case.params!r})" if isinstance(case, Model) else repr(case)
+
+    @property
+    def evidence(self) -> str:
+        """What was found, with the parameters of a counterexample typeset."""
+        if not self.met:
+            return f"None of {self.cases} cases met the hypothesis, so nothing was tested."
+        tried = f"{self.met} cases tried"
+        if self.met < self.cases:
+            tried = f"{self.met} cases that met the hypothesis, of {self.cases} tried"
+        if self:
+            return f"The conclusion held in all {tried}."
+        text = f"The conclusion failed in {self.met - self.held} of the {tried}."
+        case = getattr(self.counterexample, "model", self.counterexample)
+        if not (isinstance(case, Model) and case.params):
+            return text
+        values = (f"${symbol(name)} = {decimal(value)}$" for name, value in case.params.items())
+        return f"{text} One has {listing(values)}."
 
     def __repr__(self) -> str:
         text = f"Random trial: {self.met} of {self.cases} cases met the hypothesis"
