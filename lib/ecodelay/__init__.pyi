@@ -17,10 +17,12 @@ from .continuation.curves import bifurcation_curve as bifurcation_curve
 from .continuation.cycles import orbit_branch as orbit_branch
 from .continuation.equilibria import equilibrium_branch as equilibrium_branch
 from .continuation.equilibria import hopf_points as hopf_points
-from .continuation.orbits import Orbit as Orbit
 from .continuation.orbits import periodic_orbit as periodic_orbit
+from .continuation.periodic import Orbit as Orbit
 from .continuation.points import Branch as Branch
 from .continuation.points import Point as Point
+from .continuation.smooth import SmoothOrbit as SmoothOrbit
+from .continuation.smooth import smooth_orbit as smooth_orbit
 from .equations.model import Model as Model
 from .equations.seasons import averaged as averaged
 from .equations.seasons import frozen as frozen

@@ -15,7 +15,7 @@ from ..errors import AnalysisError
 from ..inputs import Array
 from ..stability.linear import Complex
 from .mesh import DEGREE, Mesh
-from .newton import Equations, factorise
+from .newton import Equations, stepwise
 from .rates import rates_of
 
 _MULTIPLIERS = 6
@@ -187,7 +187,7 @@ class Collocation(Equations):
         rows, columns = (rows - cut) % size, columns - cut + size * (rows < cut)
         past = self.n * -(columns.min() // self.n)
         matrix = sparse.csc_array((values, (rows, columns + past)), (size, past + size))
-        solve, memory = factorise(matrix[:, past:], ordered=True), matrix[:, :past]
+        solve, memory = stepwise(matrix[:, past:], DEGREE * self.n), matrix[:, :past]
         own = velocity.T.ravel()[np.arange(cut - past, cut) % size, None]
         own = own[:, :0] if self.model.system.seasonal else own / np.linalg.norm(own)
 

@@ -16,9 +16,10 @@ from .equilibria import Equilibria
 from .local import eigenvectors, linearised
 from .mesh import Mesh
 from .newton import axis, correct
-from .orbits import Orbit
+from .periodic import Orbit
 from .points import Branch, Point
 from .rates import rates_of
+from .smooth import SmoothOrbit
 
 _SMALLEST = 1e-3  # the relative amplitude at which a branch starts or ends beside a Hopf point
 _AT_HOPF = "the orbit shrinks to an equilibrium, at a Hopf point"
@@ -50,6 +51,11 @@ def orbit_branch(
         raise ModelError(
             f"a branch starts at an orbit or a Hopf point, not at {start!r:.60}. "
             "Take one from periodic_orbit or hopf_points."
+        )
+    if isinstance(orbit, SmoothOrbit):
+        raise ModelError(
+            "a branch cannot start at a smooth orbit, which rounding may hide from continuation. "
+            f"Call smooth_orbit at each value of {name}, or start at an orbit found from a run."
         )
     model, tol = start.model, positive(tol, "tol")
     ranges = checked_ranges(model, {name: span})

@@ -57,19 +57,33 @@ def axis(y: Array, k: int) -> Array:
     return np.eye(1, len(y), k % len(y)).ravel()
 
 
-def factorise(
-    matrix: Any, row: Array | None = None, ordered: bool = False
-) -> Callable[[Array], Array]:
-    """Make a solver for a matrix, which `row` completes to a square one.
-
-    One that is `ordered` is block triangular already, and is not rearranged.
-    """
+def factorise(matrix: Any, row: Array | None = None) -> Callable[[Array], Array]:
+    """Make a solver for a matrix, which `row` completes to a square one."""
     if row is not None:
         matrix = sparse.vstack([sparse.csr_array(matrix), sparse.csr_array(row[None])], "csr")
     try:
-        return splu(sparse.csc_array(matrix), "NATURAL" if ordered else "COLAMD").solve  # type: ignore[no-any-return]
+        return splu(sparse.csc_array(matrix)).solve  # type: ignore[no-any-return]
     except RuntimeError:
         raise AnalysisError("Newton's method meets a singular or undefined Jacobian") from None
+
+
+def stepwise(matrix: Any, block: int) -> Callable[[Array], Array]:
+    """Make a solver for a block lower triangular matrix that takes the blocks strictly in order.
+
+    A pivot from a later block would mix the end of a solution into its start, and they may differ
+    by many powers of ten.
+    """
+    entries, count = sparse.coo_array(matrix), matrix.shape[0] // block
+    own = entries.row // block == entries.col // block
+    places = (entries.row[own], entries.col[own] % block)
+    diagonal = sparse.coo_array((entries.data[own], places), (count * block, block)).toarray()
+    try:
+        inverses = np.linalg.inv(diagonal.reshape(count, block, block))
+        inverse = sparse.bsr_array((inverses, np.arange(count), np.arange(count + 1))).tocsr()
+        solve = splu(sparse.csc_array(inverse @ matrix), "NATURAL", diag_pivot_thresh=0).solve
+    except (RuntimeError, np.linalg.LinAlgError):
+        raise AnalysisError("the linearised equations are singular or undefined") from None
+    return lambda right: solve(inverse @ right)
 
 
 @np.errstate(all="ignore")

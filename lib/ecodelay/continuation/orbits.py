@@ -1,10 +1,8 @@
-"""One periodic orbit, from the end of a simulation."""
+"""Find one periodic orbit, from the end of a simulation or from a state."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,123 +10,86 @@ from numpy.typing import ArrayLike
 from ..equations.model import Model, require_model
 from ..equations.seasons import repeats, season_length
 from ..errors import AnalysisError, ModelError
-from ..inputs import Array, position, positive
+from ..inputs import Array, positive
 from ..integrators.solution import Solution
-from ..stability.linear import Complex
 from .collocation import Collocation, populations
 from .guesses import dying, likely_periods, tail
 from .mesh import Mesh
 from .newton import correct, factorise
+from .periodic import Orbit as Orbit
+from .smooth import SmoothOrbit, smooth_orbit
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Orbit:
-    """A periodic solution. `orbit(t)` takes any times, and is shaped like a solution's `sol(t)`.
-
-    `t` holds times that cover one period closely, `y` the states there, and `orbit["N"]` one row.
-    An orbit serves as the history of `solve`.
-    """
-
-    model: Model
-    _problem: Collocation
-    _y: Array
-    _normal: Array | None = None  # on a branch, the direction in which the orbit is held
-
-    @property
-    def period(self) -> float:
-        """The least period. For a seasonal model it is a whole number of seasons."""
-        return float(f"{self._problem.period(self._y):.14g}")
-
-    @cached_property
-    def _floquet(self) -> tuple[Complex, list[float]]:
-        return self._problem.multipliers(self._y)
-
-    @property
-    def multipliers(self) -> Complex:
-        """The Floquet multipliers, largest first. With delays: all above 0.95, and six or more.
-
-        Unless the model is seasonal one of them is 1, and its distance from 1 shows their error.
-        """
-        found = np.append(*self._floquet)
-        return np.asarray(found[np.argsort(-np.abs(found), kind="stable")])
-
-    @property
-    def stable(self) -> bool:
-        """Whether all multipliers but the trivial one lie inside the unit circle."""
-        return bool(np.all(np.abs(self._floquet[0]) < 1))
-
-    @cached_property
-    def error(self) -> float:
-        """The largest relative change in a state or in the period when the mesh is halved.
-
-        A population is measured against its present size, and any other state against its largest.
-        """
-        problem, mesh = self._problem, self._problem.mesh.divided(2)
-        y = problem.carried(self._y, mesh)
-        finer = problem.around(mesh, y)
-        normal = None if self._normal is None else problem.carried(self._normal, mesh)
-        change = correct(finer, y, None if normal is None else normal / finer.units(y) ** 2)[0] - y
-        states = np.abs(finer.profile(change) / finer.scales).max()
-        return float(max(states, abs(finer.period(change) - 1)))
-
-    @property
-    def intervals(self) -> int:
-        """The number of intervals in the mesh."""
-        return len(self._problem.mesh.widths)
-
-    @cached_property
-    def t(self) -> Array:
-        """Times from 0 to the period that draw a smooth curve."""
-        edges = self._problem.mesh.edges
-        return self.period * np.interp(np.arange(8 * len(edges) - 7) / 8, range(len(edges)), edges)
-
-    @cached_property
-    def y(self) -> Array:
-        """The states at the times `t`, one row for each state."""
-        return self(self.t)
-
-    def __call__(self, t: ArrayLike) -> Array:
-        """Evaluate at any times."""
-        try:
-            times = np.asarray_chkfinite(t, dtype=float)
-        except (TypeError, ValueError):
-            raise ModelError("an orbit takes a finite time or an array of them.") from None
-        problem = self._problem
-        values = problem.mesh.read(problem.profile(self._y), times.ravel() / self.period % 1)
-        values[problem.is_log] = np.exp(values[problem.is_log])
-        return values.reshape(len(values), *times.shape)
-
-    def __getitem__(self, name: str) -> Array:
-        return np.array(self.y[position(name, self.model.states, "state")])
-
-    def extremes(self, name: str) -> tuple[float, float]:
-        """Give the smallest and the largest value of a state."""
-        i, gaps = position(name, self.model.states, "state"), np.diff(self.t)
-        ends = np.array([self.y[i].argmin(), self.y[i].argmax()]) % len(gaps)
-        reach = np.maximum(gaps[ends], gaps[ends - 1])
-        low, high = self(self.t[ends, None] + np.outer(reach, np.linspace(-1, 1, 401)))[i]
-        return float(low.min()), float(high.max())
-
-    def __repr__(self) -> str:
-        return f"<{'stable' if self.stable else 'unstable'} orbit of period {self.period:.6g}>"
+_MAX_GAIN = 1e11  # beyond this, amplified rounding keeps Newton's method from converging
 
 
 def periodic_orbit(
-    model: Model, solution: Solution | Orbit, *, period: float | None = None, tol: float = 1e-6
+    model: Model,
+    solution: Solution | Orbit | ArrayLike,
+    *,
+    period: float | None = None,
+    tol: float = 1e-6,
 ) -> Orbit:
-    """Find the periodic orbit near the end of a solution, whether it is stable or not.
+    """Find the periodic orbit near a guess, whether it is stable or not.
 
-    The guess may also be an orbit, and may come from other parameter values. Its period is read
-    off the solution unless `period` suggests one; for a seasonal model that must be a whole number
-    of seasons. The mesh is refined until the orbit's `error` is below `tol`.
+    Parameters
+    ----------
+    solution
+        The guess: a solution, whose end is used, or an orbit. Either may come from other
+        parameter values. For a seasonal model it may be a state, as for `smooth_orbit`, and the
+        result is the orbit that follows the seasons smoothly.
+    period
+        A guess at the period, which by default is read off the solution. For a seasonal model it
+        must be a whole number of seasons.
+    tol
+        The mesh is refined until the orbit's `error` is below this.
 
-    Raises `AnalysisError` if Newton's method fails or falls onto an equilibrium.
+    Raises
+    ------
+    AnalysisError
+        If Newton's method fails or falls onto an equilibrium, or if the orbit is not smooth and
+        rounding hides it.
+
+    Examples
+    --------
+    >>> orbit = periodic_orbit(Model("x' = cos(t) - x"), 0)
+    >>> print(orbit(0).round(4), orbit.stable)
+    [0.5] True
     """
     require_model(model)
-    if not isinstance(solution, Solution | Orbit) or solution.model.states != model.states:
-        raise ModelError(f"the guess must be a solution or an orbit for {', '.join(model.states)}.")
     if not 1e-11 <= positive(tol, "tol") <= 1e-2:
         raise ModelError(f"tol must lie between 1e-11 and 0.01, not {tol:g}.")
+    if not isinstance(solution, Solution | Orbit) and model.system.seasonal:
+        return _from_state(model, solution, period, tol)
+    if not isinstance(solution, Solution | Orbit) or solution.model.states != model.states:
+        raise ModelError(f"the guess must be a solution or an orbit for {', '.join(model.states)}.")
+    if isinstance(solution, SmoothOrbit):
+        return _from_state(model, solution(0), period, tol)
+    return _from_path(model, solution, period, tol)
+
+
+def _from_state(model: Model, state: ArrayLike, period: float | None, tol: float) -> Orbit:
+    """Find the smooth orbit, and return it only if the exact orbit is as smooth."""
+    smooth = smooth_orbit(model, state)
+    if period is not None and abs(positive(period, "period") / smooth.period - 1) > 1e-6:
+        raise ModelError(
+            f"from a state, the period is the season, which is {smooth.period:g}. "
+            "For another period, pass a solution."
+        )
+    if smooth.gain * np.finfo(float).eps < min(tol, 1e-9):  # rounding is harmless
+        return _from_path(model, smooth, None, tol)
+    if smooth.ripple > tol:
+        raise AnalysisError(
+            "no periodic orbit is found: the seasons themselves may set off a fast oscillation, "
+            f"which then grows about 1e{np.log10(smooth.gain):.0f}-fold, so that the exact orbit "
+            "need not be smooth. smooth_orbit gives the curve without that oscillation."
+        )
+    if smooth.error > tol:
+        raise AnalysisError(f"the error stays at {smooth.error:.1g}, so pass a larger tol.")
+    return smooth
+
+
+def _from_path(model: Model, solution: Solution | Orbit, period: float | None, tol: float) -> Orbit:
+    """Try each likely period in turn."""
     season, span = season_length(model), solution.t[-1] - solution.t[0]
     if period is not None:
         periods = [positive(period, "period")]
@@ -204,11 +165,12 @@ def _solve(problem: Collocation, y: Array) -> Orbit:
     problem.least_swing = 0 if problem.model.system.seasonal else 1e-3 * problem.swing(y)
     noise = np.random.default_rng(0).normal(size=len(y))
     gain = np.abs(problem.profile(factorise(problem.jacobian(y))(noise)) / problem.scales).max()
-    if gain > 1e11:
+    if gain > _MAX_GAIN:
+        advice = ". For the orbit that follows the seasons smoothly, pass a state as the guess"
         raise AnalysisError(
             f"errors grow about 1e{np.log10(gain):.0f}-fold within one period, so that rounding "
             "hides the orbit, as it does where a burst grows out of a long quiet spell, or where "
-            "a conserved quantity makes it one of a family"
+            "a conserved quantity makes it one of a family" + advice * problem.model.system.seasonal
         )
     y = correct(problem, y, patience=15)[0]
     problem.jacobian(y)  # raises if the last step has reached an equilibrium

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..equations.model import Model
 from ..inputs import Array
-from .orbits import Orbit
+from .periodic import Orbit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
