@@ -59,7 +59,9 @@ class _Balance(Equations):
     def units(self, y: Array) -> Array:
         sizes = np.abs(self.profile(y)).max(axis=1)
         sizes[list(self.rates.logged)] = 1
-        return np.repeat(np.where(sizes > 1e-200, sizes, 1), len(self.times))
+        # A state that is zero but for rounding is measured against the largest.
+        largest = sizes.max() or 1
+        return np.repeat(np.where(sizes > _ROUNDING * largest, sizes, largest), len(self.times))
 
 
 def balanced(
@@ -100,4 +102,5 @@ def _solved(problem: _Balance, harmonics: Complex) -> tuple[Complex, Array]:
     harmonics = np.fft.rfft(problem.profile(y), norm="forward")
     harmonics[:, 1:] *= 2
     sizes = (np.abs(harmonics) / problem.profile(problem.units(y))[:, :1]).max(axis=0)
+    harmonics[np.abs(problem.profile(y / problem.units(y))).max(axis=1) <= _ROUNDING] = 0
     return harmonics, np.maximum.accumulate(sizes[::-1])[::-1]
