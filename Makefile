@@ -14,7 +14,7 @@ book: $(READY)
 	$(BIN)/ecodelay build .
 
 test: $(READY)
-	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg -n 2 --dist loadscope
+	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope
 
 lint: $(READY)
 	$(BIN)/ruff check .

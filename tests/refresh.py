@@ -10,14 +10,10 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from ecodelay.publishing.outputs import EXPLORER
-
 BOOK = Path(__file__).parents[1] / "book"
 COVER = "wang"  # the chapter whose finding is the README's picture
-# Pictures and widget ids differ from run to run, and would swell the repository.
-UNSTORED = ("image/png", "application/vnd.jupyter.widget-view+json")
-# nbval needs some HTML in an explorer's place; nbval.cfg makes the two compare as equal.
-PLACEHOLDER = f'{EXPLORER}">Run this cell to get its sliders.</div>'
+# Pictures and widget ids differ from run to run, and HTML would bury the diff of a change.
+UNSTORED = ("image/png", "text/html", "application/vnd.jupyter.widget-view+json")
 
 
 def notebooks() -> list[Path]:
@@ -29,21 +25,21 @@ def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": path.parent}}
     NotebookClient(notebook, timeout=600, record_timing=False, resources=resources).execute()
+    for cell in notebook.cells:
+        pictures = [out.get("data", {}).get("image/png") for out in cell.get("outputs", [])]
+        if path.stem == COVER and "finding" in cell.metadata.get("tags", []):
+            (BOOK / "cover.png").write_bytes(b64decode(next(filter(None, pictures))))
+    store(notebook, path)
+
+
+def store(notebook: nbformat.NotebookNode, path: Path) -> None:
+    """Write a notebook that has been run, with the outputs that nbval compares and no others."""
     notebook.metadata.pop("widgets", None)
     notebook.metadata.language_info.pop("version", None)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            data = output.get("data", {})
-            if data.get("text/html", "").startswith(EXPLORER):
-                data["text/html"] = PLACEHOLDER
-            if (
-                path.stem == COVER
-                and "finding" in cell.metadata.get("tags", [])
-                and "image/png" in data
-            ):
-                (BOOK / "cover.png").write_bytes(b64decode(data["image/png"]))
             for key in UNSTORED:
-                data.pop(key, None)
+                output.get("data", {}).pop(key, None)
     nbformat.write(notebook, path)
 
 

@@ -25,7 +25,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "analysis.sweeps": ("sweeps.grids",),
     "analysis.switches": ("stability.switches",),
     "presentation": (),
-    "presentation.claims": ("claims.files",),
+    "presentation.claims": ("claims.files", "claims.entries", "claims.numbers"),
     "presentation.ledger": ("claims.ledger",),
     "presentation.page": ("live.page",),
     "presentation.plots": ("plots",),

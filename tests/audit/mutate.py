@@ -3,7 +3,7 @@
 A claim is turned when a change gives it another verdict. Three kinds of change are tried: to its
 printed numbers; to its statement, by the `variant` of its check; and to the paper's model, by
 each replacement [old, new] in mutants/NAME.toml, made in the source of ecodelay.models.NAME.
-A check that a changed model only crashes is not turned.
+A check that a changed model only crashes is not turned. `--quick` leaves the models alone.
 """
 
 import importlib
@@ -15,22 +15,18 @@ from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
-from rerun import BOOK, Check, chosen_chapters, in_fresh_processes, rerun
+from rerun import Check, chosen_chapters, in_fresh_processes, paper_of, rerun
 
 import ecodelay as ed
-from ecodelay.claims.files import last_place, printed_numbers
+from ecodelay.claims.entries import HOLDS
+from ecodelay.claims.numbers import ABOUT, approximate, last_place, printed_numbers
 
 MUTANTS = {
     path.stem: tomllib.loads(path.read_text("utf-8"))
     for path in Path(__file__).with_name("mutants").glob("*.toml")
 }
-HOLDS = ("reproduced", "qualitative")
 JUDGE = ed.Paper.check
 SECONDS = 20  # for one statement: a changed model can be far harder to solve
-
-
-def paper_of(name: str) -> ed.Paper:
-    return ed.Paper(BOOK / f"papers/{name}.toml")
 
 
 def turns(recorded: str, found: str) -> bool:
@@ -45,8 +41,13 @@ def misprints(printed: str, check: Check) -> list[str]:
     if check.verdict not in HOLDS:
         values = np.ravel(check.computed).astype(float).tolist()
         return [", ".join(str(Decimal(v).quantize(u)) for v, u in zip(values, units, strict=True))]
+    marks = ["about " * loose for loose in approximate(printed)]
+    errors = [
+        2 * unit + (3 * Decimal(ABOUT) * number).quantize(unit) * bool(mark)
+        for number, unit, mark in zip(numbers, units, marks, strict=True)
+    ]
     return [
-        ", ".join(str(n + 2 * units[k] * (i == k)) for i, n in enumerate(numbers))
+        ", ".join(f"{marks[i]}{n + errors[k] * (i == k)}" for i, n in enumerate(numbers))
         for k in range(len(numbers))
     ]
 
@@ -59,7 +60,8 @@ def change_the_claims(name: str) -> dict[str, str]:
         original, results = paper.claims[claim], []
         for printed in misprints(original.printed, check) if original.printed else ():
             paper.claims[claim] = replace(original, printed=printed)
-            JUDGE(paper, claim, check.computed, qualitative=check.verdict == "qualitative")
+            values = np.ravel(check.computed).astype(float)
+            JUDGE(paper, claim, values, qualitative=check.verdict == "qualitative")
             results.append(turns(check.verdict, paper.verdict(claim)))
         paper.claims[claim] = original
         if results and all(results):
@@ -68,6 +70,8 @@ def change_the_claims(name: str) -> dict[str, str]:
             outcome = variant()
             JUDGE(paper, claim, outcome, qualitative=check.verdict == "qualitative")
             tested = not isinstance(outcome, ed.Trial) or outcome.met
+            # A disproof that breaks counts as true, and shows no right statement.
+            tested = tested and not (outcome and getattr(outcome, "doubt", ""))
             if tested and (paper.verdict(claim) in HOLDS) == (check.verdict == "differs"):
                 turned[claim] = "variant"
 
@@ -92,7 +96,8 @@ def change_the_model(name: str, old: str, new: str) -> dict[str, str]:
 def main() -> int:
     names = chosen_chapters()
     jobs = [(change_the_claims, name) for name in names]
-    jobs += [(change_the_model, name, *pair) for name in names for pair in MUTANTS[name].values()]
+    for name in () if "--quick" in sys.argv else names:
+        jobs += [(change_the_model, name, *pair) for pair in MUTANTS.get(name, {}).values()]
     results, left = in_fresh_processes(jobs), []
     print("| Chapter | Claims | By the model | By a printed value | By a variant | By none |")
     print("|---|---|---|---|---|---|")

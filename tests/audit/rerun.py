@@ -19,7 +19,9 @@ import nbformat
 import ecodelay as ed
 
 BOOK = Path(__file__).parents[2] / "book"
-CHAPTERS = sorted(path.stem for path in (BOOK / "papers").glob("*.toml"))
+CHAPTERS = {
+    path.stem: path for path in sorted(BOOK.rglob("*.ipynb")) if path.with_suffix(".toml").exists()
+}
 
 
 class Check(NamedTuple):
@@ -35,9 +37,14 @@ class TooSlow(BaseException):
 
 def chosen_chapters() -> list[str]:
     """Take the chapters that the command line names, or all."""
-    if unknown := set(sys.argv[1:]) - set(CHAPTERS):
+    names = [argument for argument in sys.argv[1:] if argument != "--quick"]
+    if unknown := set(names) - set(CHAPTERS):
         sys.exit(f"Unknown chapter {', '.join(unknown)}. Known: {', '.join(CHAPTERS)}.")
-    return sys.argv[1:] or CHAPTERS
+    return names or list(CHAPTERS)
+
+
+def paper_of(name: str) -> ed.Paper:
+    return ed.Paper(CHAPTERS[name].with_suffix(".toml"))
 
 
 def in_fresh_processes(jobs: list[tuple[Any, ...]]) -> list[Any]:
@@ -47,7 +54,7 @@ def in_fresh_processes(jobs: list[tuple[Any, ...]]) -> list[Any]:
 
 
 def statements(name: str) -> list[ast.stmt]:
-    cells = nbformat.read(BOOK / f"papers/{name}.ipynb", as_version=4).cells
+    cells = nbformat.read(CHAPTERS[name], as_version=4).cells
     lines = [line for cell in cells if cell.cell_type == "code" for line in cell.source.split("\n")]
     return ast.parse("\n".join(line for line in lines if not line.startswith("%"))).body
 
@@ -69,20 +76,21 @@ def rerun(
 
     def check(paper: ed.Paper, claim: str, computed: Any, **options: Any) -> None:
         real(paper, claim, computed, **options)
-        finding = paper._findings[claim]
-        checks[claim] = Check(computed, options, finding.verdict, finding.doubt)
+        outcome = paper.outcomes[claim]
+        checks[claim] = Check(computed, options, outcome.verdict, outcome.doubt)
         after(claim, checks[claim])
 
     def give_up(*_: Any) -> None:
         raise TooSlow
 
+    sys.path.insert(0, str(CHAPTERS[name].parent))  # for the chapter's own modules
     signal.signal(signal.SIGVTALRM, give_up)
     warnings.simplefilter("ignore")
     with (
         patch.object(ed.Paper, "check", check),
         patch.object(ed, "explore", lambda *args, **options: None),
         joblib.parallel_config(n_jobs=1),  # a worker would import the unaltered library
-        chdir(BOOK / "papers"),
+        chdir(CHAPTERS[name].parent),
         open(os.devnull, "w") as nowhere,
         redirect_stdout(nowhere),
         redirect_stderr(nowhere),

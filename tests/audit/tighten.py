@@ -7,9 +7,8 @@ import sys
 from functools import wraps
 
 import numpy as np
-from rerun import BOOK, chosen_chapters, in_fresh_processes, rerun
+from rerun import chosen_chapters, in_fresh_processes, paper_of, rerun
 
-import ecodelay as ed
 from ecodelay.integrators.options import Options
 
 TIGHTEST = 1e-15  # the least rtol that `solve` takes
@@ -34,7 +33,7 @@ def other_seeds() -> None:
 def moved(name: str, change: object) -> list[str]:
     """List what is no longer as on record, after a change to the library."""
     change()
-    claims, (checks, errors) = ed.Paper(BOOK / f"papers/{name}.toml").claims, rerun(name)
+    claims, (checks, errors) = paper_of(name).claims, rerun(name)
     # The chapter's last statement fails for any verdict that moved, and names it.
     print(f"{name}, {change.__name__}: {len(checks)} of {len(claims)} claims checked", flush=True)
     return [f"{name}, {change.__name__}: {error}" for error in errors]

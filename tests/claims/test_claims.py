@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ecodelay as ed
-from ecodelay.claims.files import agrees, printed_numbers
+from ecodelay.claims.numbers import agrees, printed_numbers
 
 FILE = """
 [claims."delay"]
@@ -203,6 +203,12 @@ def test_a_slip_in_the_toml_names_its_claim(tmp_path, line, cause):
     path.write_text(f"[claims.one]\n{entry}[claims.two]\n{entry}{line}\n", encoding="utf-8")
     with pytest.raises(ed.ClaimError, match=f"paper.toml.*claim '?two.*{cause}"):
         ed.Paper(path)
+
+
+@pytest.mark.parametrize("command", ["nu", "text{a}", "beta", "rho", "frac12", "neq 1", "tfrac12"])
+def test_an_escape_that_eats_a_letter_is_warned_of(paper_of, command):
+    with pytest.warns(UserWarning, match="says has a backslash"):
+        paper_of(FILE.replace("The delay", f"The \\{command} delay"))
 
 
 def test_a_file_with_a_stray_backslash_still_opens_with_a_warning(paper_of):

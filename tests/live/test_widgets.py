@@ -1,13 +1,9 @@
 """An explorer with a kernel behind it. Its life in a page is tested in browser/."""
 
-import re
 from base64 import b64decode
-from pathlib import Path
 
 import numpy as np
 import pytest
-from nbval.plugin import get_sanitize_patterns
-from refresh import PLACEHOLDER
 
 import ecodelay as ed
 
@@ -64,11 +60,3 @@ def test_states_and_colours_change_the_picture_and_the_page():
     bundles = [ed.explore(CIRCLE, 1, 1, {"w": (0, 2)}, **c)._repr_mimebundle_() for c in choices]
     assert len({bundle["image/png"] for bundle in bundles}) == 3
     assert "Phase portrait of x against y" in bundles[1]["text/html"]
-
-
-def test_nbval_takes_the_stored_placeholder_for_an_explorer_and_for_nothing_else():
-    ((pattern, new),) = get_sanitize_patterns((Path(__file__).parents[1] / "nbval.cfg").read_text())
-    html = ed.explore(CIRCLE, 1, 1, {"w": (0, 2)})._repr_mimebundle_()["text/html"]
-    verdict = '<div class="ecodelay">differs</div>'
-    assert re.sub(pattern, new, html) == re.sub(pattern, new, PLACEHOLDER)
-    assert re.sub(pattern, new, verdict) == verdict

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import ecodelay as ed
@@ -48,3 +49,31 @@ def test_stability_region_shades_the_intervals(ax):
     edges = [line.get_xydata().tolist() for line in ax.lines]
     assert [[0.5, 0], [0.5, 1]] in edges
     assert [[2.5, 3], [2.5, 4]] in edges
+
+
+def test_a_legend_of_three_states_clears_the_title_of_its_panel(food_chain):
+    labels = {"x": "prey", "y": "middle predator", "z": "top predator"}
+    ax, _ = ed.plots.panels("A title that fills most of its panel", "")
+    ed.plots.time_series(ed.solve(food_chain, 2, 5), ax, labels=labels)
+    ax.figure.canvas.draw()
+    (title,) = (t for t in ax.get_children() if getattr(t, "get_text", str)().startswith("(a)"))
+    assert not title.get_window_extent().overlaps(ax.get_legend().get_window_extent())
+
+
+@pytest.mark.parametrize(
+    ("label", "drawn"),
+    [("US$ or CA$", r"US\$ or CA\$"), ("_hidden", "_hidden"), ("$N$ in US$", r"$N$ in US\$")],
+)
+def test_a_label_is_shown_as_typed_and_a_formula_stays_one(hutchinson, label, drawn):
+    ax = ed.plots.time_series(ed.solve(hutchinson, 1, 5), Figure().subplots(), labels={"N": label})
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == [drawn]
+
+
+def test_a_food_web_draws_each_species_in_its_colour_and_names_an_unknown_one():
+    species, colours = {"N": "prey", "P": "predator"}, {"P": ed.plots.INFECTED}
+    ax = ed.plots.food_web(species, [("N", "P")], [("P", "N", "fear")], colours=colours)
+    ax.figure.canvas.draw()
+    edges = {t.get_text(): to_hex(box.get_ec()) for t in ax.texts if (box := t.get_bbox_patch())}
+    assert edges == {"prey": ed.plots.PREY.lower(), "predator": ed.plots.INFECTED.lower()}
+    with pytest.raises(ed.ModelError, match="unknown species 'Q'"):
+        ed.plots.food_web(species, [("N", "Q")])

@@ -138,6 +138,59 @@ def test_an_upgrade_replaces_only_what_the_user_left_alone(source, tmp_path):
     assert write_sources(folder, source) == names
 
 
+def test_an_upgrade_keeps_a_changed_notebook_with_the_claims_that_it_checks(source, tmp_path):
+    folder, names = tmp_path / "mine", ["book/papers/tiny.ipynb", "book/papers/tiny.toml"]
+    write_sources(folder, source)
+    (folder / names[0]).write_text("mine")
+    for name in names:
+        (source / name).write_text("newer")
+    assert write_sources(folder, source) == names
+    assert (folder / names[1]).read_text() == CLAIMS
+    (folder / names[0]).unlink()
+    assert write_sources(folder, source) == []
+    assert [(folder / name).read_text() for name in names] == ["newer", "newer"]
+
+
+def test_a_new_chapter_builds_and_is_summed_up_without_another_edit(source, tmp_path):
+    (source / "_toc.yml").write_bytes(
+        b"root: book/index\r\nchapters:\r\n"
+        b"- file: book/papers/tiny\r\n  title: T\r\nformat: jb-book"
+    )
+    blocks = ("corrections} tiny", "corrections}", "standing}", "bases}", "finding} sixth A")
+    text = "\n\n".join(f"```{{{block}\n```" for block in blocks)
+    (source / "book/index.md").write_text(f"# Front\n\nSee [this](unlisted.md).\n\n{text}")
+    (source / "book/unlisted.md").write_text("# Left out of the contents")
+    folder = tmp_path / "mine"
+    assert command.main(["new", "sixth", str(folder)]) == 0
+    assert b"title: T\r\n- file: book/papers/sixth\r\nformat" in (folder / "_toc.yml").read_bytes()
+    (folder / "book/papers/sixth").mkdir()
+    (folder / "book/papers/sixth/algebra.py").write_text("LESS = 1 < 2\n")
+    assert command.main(["build", str(folder)]) == 0
+
+    pages = folder / "_build/html/book"
+    front = (pages / "index.html").read_text("utf-8")
+    assert front.count("The point has slipped.") == 1 and "four delays, not four units" in front
+    assert "1 more stand nearly or in part" in front and "<td>1 of 1</td>" in front
+    assert 'class="ecodelay-explorer' in front and "papers/sixth.html#figure-1" in front
+    assert 'id="figure-A"' in (pages / "papers/sixth.html").read_text("utf-8")
+    assert "&lt;" in (pages / "papers/sixth/algebra.html").read_text("utf-8")
+    with zipfile.ZipFile(pages / "papers/sixth.zip") as packed:
+        assert packed.namelist() == ["sixth.ipynb", "sixth.toml", "sixth/algebra.py"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("Tiny", "exists"), ("../up", "cannot name"), ("sixth", "no line '- file: book/papers/")],
+)
+def test_a_new_chapter_that_is_refused_changes_nothing(source, capsys, name, cause):
+    def contents():
+        return {path: path.read_bytes() for path in source.rglob("*") if path.is_file()}
+
+    before = contents()
+    assert command.main(["new", name, str(source)]) == 1
+    assert cause in capsys.readouterr().err and contents() == before
+
+
 def test_refusals_say_what_to_do(source, tmp_path, monkeypatch, capsys):
     assert command.main(["build", "--sources-only", str(source / "_toc.yml")]) == 1
     assert "cannot write the sources" in capsys.readouterr().err

@@ -42,7 +42,7 @@ def interface():
 
 def modules():
     """Map each module to the public functions and classes that it defines."""
-    public = {name.split(".")[-1] for name in interface() if name.count(".") < 2}
+    public = {*ed.__all__, *ed.plots.__all__, "unknown"}
     public |= {"Claim", "Explorer", "Failure", "Parameters", "Symbolic", "main", "setup"}
     found = {}
     for entry in pkgutil.walk_packages(ed.__path__, "ecodelay."):

@@ -1,95 +1,89 @@
-"""Read a claims file: what a paper asserts, and the verdict on record for each assertion."""
+"""Read a claims file. An error names the file, the entry and the cause."""
 
 from __future__ import annotations
 
 import codecs
+import dataclasses
 import math
 import re
 import tomllib
 import warnings
-from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from ..errors import ClaimError, unknown
-from ..inputs import plain_name
+from .entries import BASES, VERDICTS, WEIGHTS, Claim, Finding, Record, Statement
+from .numbers import printed_numbers
 
-VERDICTS = ("reproduced", "qualitative", "corrected", "differs", "uncheckable")
-_NEED_A_REASON = ("corrected", "differs", "uncheckable")
-_REQUIRED = ("where", "says", "verdict")
-_KEYS = (*_REQUIRED, "printed", "why")
-_NUMBER = re.compile(r"(?<![\w.])[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+FORMAT = 2  # the newest; format 1 has claims alone, in plain text
+_TABLES = ("claims", "conclusions", "theorems", "findings")
+_NEED_A_REASON = ("corrected", "differs", "empty", "uncheckable")
+_LISTS = ("claims", "details", "formerly")
+_CHOICES = {"verdict": VERDICTS, "basis": BASES, "weight": WEIGHTS}
+# What TOML makes of \beta, \tau or \nu between double quotes, and its newest version of \eta.
+_EATEN_ESCAPE = re.compile(
+    r"[\x00-\x08\x0b-\x1f]"
+    r"|\t(?:au|heta|imes|ext|ilde|frac|riangle|anh?\b|op?\b)"
+    r"|\n(?:abla|otin|(?:u|eq?|eg|leq|geq)(?![a-z]))"
+)
 _NOT_WESTERN = re.compile(
     rb"[\x80-\xff]{4}|[\xc2-\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}|[\x81\x8d\x8f\x90\x9d]"
 )
-_POWER_OF_TEN = re.compile(r"(\s*[×x*·]\s*|(?<![\w.]))10(?:\^|\*\*)[({]?([-+]?[0-9]+)[)}]?")
-# A minus belongs to the next number if nothing stands before it, or if that number is imaginary.
-_LOOSE_MINUS = re.compile(
-    r"(?:^|(?<=[(\[,;=])) ?- |(?<![eE])- ?(?=[0-9.]+(?:[eE][-+]?[0-9]+)? ?[ij]\b)"
-)
 
 
-@dataclass(frozen=True)
-class Claim:
-    """One assertion of a paper, in our words. `printed` holds its numbers, if it has any."""
+def read_record(path: Path) -> Record:
+    """Read a claims file of any format, and check that its parts agree with each other."""
+    data = _load(path)
+    for key in data.keys() - {*_TABLES, "format", "authors"}:
+        raise ClaimError(f"{path}: {unknown('table', key, _TABLES)}")
+    if not (isinstance(data.get("claims"), dict) and data["claims"]):
+        raise ClaimError(f'{path}: no claims. Start each with a line such as [claims."figure-1"].')
+    version = data.get("format", 1 if data.keys() == {"claims"} else FORMAT)
+    if version not in (1, FORMAT):
+        raise ClaimError(f"{path}: format must be 1 or {FORMAT}, without quotes, not {version!r}.")
+    if not isinstance(authors := data.get("authors", ""), str):
+        raise ClaimError(f"{path}: authors must be one text in quotes.")
 
-    where: str
-    says: str
-    verdict: str
-    printed: str = ""
-    why: str = ""
+    def entries(table: str, kind: type) -> dict[str, Any]:
+        if not isinstance(rows := data.get(table, {}), dict):
+            raise ClaimError(f"{path}: start each of the {table} with a line such as [{table}.a].")
+        return {k: _entry(kind, v, f"{path}: {table[:-1]} {k!r}") for k, v in rows.items()}
 
-
-def printed_numbers(text: str) -> list[Decimal]:
-    """Pick the numbers out of a printed value such as "(0.27, −1.5e-3)", keeping their digits."""
-    text = re.sub("(?<=10)[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + plain_name(m[0]), text)
-    text = re.sub("[\u2212\u2010-\u2014]", "-", " ".join(text.split()))
-    text = _POWER_OF_TEN.sub(lambda m: f"e{m[2]}" if m[1] else f"1e{m[2]}", text)
-    return [Decimal(match) for match in _NUMBER.findall(_LOOSE_MINUS.sub(" -", text))]
-
-
-def last_place(printed: Decimal) -> int:
-    """Give the power of ten of the last printed digit."""
-    return int(printed.as_tuple().exponent)
-
-
-def agrees(printed: Decimal, value: float) -> bool:
-    """Tell whether the printed number is the value rounded, or truncated, to its digits."""
-    unit, target = float(Decimal(1).scaleb(last_place(printed))), float(printed)
-    # The slack lets a computed 0.8999999999999 count as 0.9, and keeps it from truncating to 0.8.
-    slack = 1e-7 * unit
-    rounded = abs(value - target) <= unit / 2 + slack
-    truncated = value * target >= 0 and 0 <= abs(value) - abs(target) < unit - slack
-    return rounded or truncated
+    record = Record(
+        entries("claims", Claim),
+        entries("conclusions", Statement),
+        entries("theorems", Statement),
+        entries("findings", Finding),
+        authors,
+        maths=version > 1,
+    )
+    if problems := list(record.contradictions()):
+        raise ClaimError(f"{path}: " + "\n  ".join(problems))
+    return record
 
 
-def read_claims(path: Path) -> dict[str, Claim]:
-    """Read and check a claims file. An error names the file, the claim and the cause."""
+def _load(path: Path) -> dict[str, Any]:
     text = ""
     try:
-        data = tomllib.loads(text := _decode(path.read_bytes()))
+        return tomllib.loads(text := _decode(path.read_bytes()))
     except OSError as error:
         raise ClaimError(f"{path}: cannot be read: {error.strerror}.") from None
     except (ValueError, RecursionError) as error:
         raise ClaimError(f"{path}: not valid TOML: {error}{_fault(text, str(error))}") from None
-    for key in data.keys() - {"claims"}:
-        raise ClaimError(f"{path}: {unknown('table', key, ['claims'])}")
-    if not (isinstance(data.get("claims"), dict) and data["claims"]):
-        raise ClaimError(f'{path}: no claims. Start each with a line such as [claims."figure-1"].')
-    return {
-        name: _claim(entry, f"{path}: claim {name!r}") for name, entry in data["claims"].items()
-    }
 
 
 def _fault(text: str, error: str) -> str:
-    """Name the claim in which the TOML reader stopped, and what is likely to be wrong."""
+    """Name the entry in which the TOML reader stopped, and what is likely to be wrong."""
     line = re.search(r"at line ([0-9]+)", error)
     lines = text.rstrip().split("\n")[: int(line[1]) if line else None]
-    names = [m[1] for row in lines if (m := re.match(r"\s*\[claims\.([^\]]*)\]", row))]
+    names = [m for row in lines if (m := re.match(r"\s*\[(\w+)s\.([^\]]*)\]", row))]
     bare = re.match(r"\s*(\w+)\s*=\s*[^\s\"']", lines[-1])
-    cause = f": {bare[1]} must stand in straight quotes" if bare else ""
-    return f", in claim {names[-1]}{cause}." if names else ""
+    cause = ""
+    if "\\" in error or "hex" in error:
+        cause = ": double each backslash, or use single quotes"
+    elif bare:
+        cause = f": {bare[1]} must stand in straight quotes"
+    return f", in {names[-1][1]} {names[-1][2]}{cause}." if names else ""
 
 
 def _decode(raw: bytes) -> str:
@@ -112,27 +106,49 @@ def _decode(raw: bytes) -> str:
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff")).replace("\xa0", " ")
 
 
-def _claim(entry: Any, context: str) -> Claim:
+def _entry(kind: type, entry: Any, context: str) -> Any:
+    """Make a dataclass from a TOML table. The fields that have no default are required."""
+    fields = dataclasses.fields(kind)
+    keys = [field.name for field in fields]
+    required = [field.name for field in fields if field.default is dataclasses.MISSING]
     if not isinstance(entry, dict):
-        raise ClaimError(f"{context}: must be a table with the keys {', '.join(_REQUIRED)}.")
+        raise ClaimError(f"{context}: must be a table with the keys {', '.join(required)}.")
+    values = {}
     for key, value in entry.items():
         if isinstance(value, dict):
             raise ClaimError(f'{context}: an id with a dot needs quotes, as in [claims."a-3.1"].')
-        if key not in _KEYS:
-            raise ClaimError(f"{context}: {unknown('key', key, _KEYS)}")
-        if not isinstance(value, str):
-            reason = ", so that its digits are kept" if key == "printed" else ""
-            raise ClaimError(f"{context}: {key} must stand in quotes{reason}.")
-        if re.search(r"[\b\f\r]|\t(?:au|heta|imes)", value):  # what TOML makes of \beta or \tau
-            advice = "Double it, or use single quotes."
-            warnings.warn(f"{context}: {key} has a backslash. {advice}", stacklevel=1)
-    fields = {key: value.strip() for key, value in entry.items()}
-    for key in _REQUIRED:
-        if not fields.get(key):
+        if key not in keys:
+            raise ClaimError(f"{context}: {unknown('key', key, keys)}")
+        values[key] = _ids(key, value, context) if key in _LISTS else _text(key, value, context)
+    for key in required:
+        if not values.get(key):
             raise ClaimError(f"{context}: {key} is missing.")
-    claim = Claim(**fields | {"verdict": fields["verdict"].lower()})
-    if claim.verdict not in VERDICTS:
-        raise ClaimError(f"{context}: {unknown('verdict', fields['verdict'], VERDICTS)}")
+    made = kind(**values)
+    if isinstance(made, Claim):
+        _check_claim(made, context)
+    return made
+
+
+def _ids(key: str, value: Any, context: str) -> tuple[str, ...]:
+    if not (isinstance(value, list) and all(isinstance(name, str) for name in value)):
+        raise ClaimError(f'{context}: {key} must be a list of ids, such as ["figure-1"].')
+    return tuple(value)
+
+
+def _text(key: str, value: Any, context: str) -> str:
+    if not isinstance(value, str):
+        reason = ", so that its digits are kept" if key == "printed" else ""
+        raise ClaimError(f"{context}: {key} must stand in quotes{reason}.")
+    if _EATEN_ESCAPE.search(value):
+        advice = "Double it, or use single quotes."
+        warnings.warn(f"{context}: {key} has a backslash. {advice}", stacklevel=1)
+    text = value.strip()
+    if key in _CHOICES and text and text.lower() not in _CHOICES[key]:
+        raise ClaimError(f"{context}: {unknown(key, text, _CHOICES[key])}")
+    return text.lower() if key in (*_CHOICES, "answer") else text
+
+
+def _check_claim(claim: Claim, context: str) -> None:
     if claim.verdict in _NEED_A_REASON and not claim.why:
         raise ClaimError(f"{context}: the verdict {claim.verdict} needs a why.")
     numbers = printed_numbers(claim.printed)
@@ -145,4 +161,3 @@ def _claim(entry: Any, context: str) -> Claim:
             f"{context}: the comma in {claim.printed!r} is ambiguous. "
             "Write a decimal point, or a space after a comma that parts two numbers."
         )
-    return claim

@@ -1,41 +1,61 @@
-"""Work out the verdict on each claim of a paper from computed values, and keep the account."""
+"""Keep the account of a paper's claims as a chapter checks them."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
-from decimal import Decimal
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..errors import ClaimError, unknown
-from .files import VERDICTS, Claim, agrees, last_place, printed_numbers, read_claims
-from .theorems import Comparison, Trial
-from .verdicts import Shown, table, verdict_line
+from . import tables, verdicts
+from .entries import Claim, Record
+from .files import read_record
+from .judge import Outcome, judge
+from .markup import Shown
 
-
-@dataclass(frozen=True)
-class _Finding:
-    verdict: str
-    computed: str
-    doubt: str = ""  # why the verdict cannot stand yet
+_Finding = Outcome  # its name in pickles of the first release
 
 
 class Paper:
-    """The claims of one paper, read from its claims file, and what a chapter finds for each."""
+    """The claims of one paper, read from its claims file, and what a chapter finds for each.
+
+    Parameters
+    ----------
+    path
+        The claims file. Its contents are in `record`.
+    """
 
     def __init__(self, path: str | PathLike[str]) -> None:
         self.path = Path(path)
-        self.claims = read_claims(self.path)
-        self._findings: dict[str, _Finding] = {}
+        self.record = read_record(self.path)
+        self.outcomes: dict[str, Outcome] = {}
+        self._gathered: list[dict[str, Outcome]] = []
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_findings" in state:  # a pickle of the first release
+            state = {"path": state["path"], "record": Record(state["claims"])} | {
+                "outcomes": state["_findings"]
+            }
+        vars(self).update(state, _gathered=[])
+
+    @property
+    def claims(self) -> dict[str, Claim]:
+        """The claims on record, by id."""
+        return self.record.claims
+
+    def conclusions(self, headings: tuple[str, str] = ("The paper concludes", "We find")) -> None:
+        """Show the paper's main conclusions beside ours, under the two `headings`."""
+        if not self.record.conclusions:
+            raise ClaimError(f"{self.path.name} has no conclusions. Add a table [conclusions.ID].")
+        _show(tables.conclusions(self.record, headings))
 
     def table(self) -> None:
         """Show the verdicts on record. `finish` makes sure that they are the computed ones."""
-        _show(table(self.claims, _tally([claim.verdict for claim in self.claims.values()])))
+        _show(tables.closing(self.record, {}))
 
     def check(
         self,
@@ -45,165 +65,124 @@ class Paper:
         second: Any = None,
         corrected: Any = None,
         qualitative: bool = False,
+        empty: bool = False,
         evidence: str = "",
         variant: Callable[[], Any] | None = None,
     ) -> None:
-        """Work out the verdict on one claim, and show it. The verdict on record plays no part.
+        """Work out the verdict on one claim and its basis, and show them.
 
-        For a claim with printed numbers, `computed` holds as many numbers, and each must round
-        or truncate to the printed one. For a statement it is True or False, or the result of
-        `compare` or `trial`. A `Decimal` is shown with its own digits.
+        The basis is "proof" for a fact, an enclosure or an exact number, "sample" for a trial that
+        holds, and "computation" otherwise. The stronger of `computed` and `second` counts, and a
+        corrected statement is no stronger than its `corrected`.
 
-        `second` is the same result by an independent method; `differs` needs it. `corrected` is
-        the printed text with its slip mended, or for a statement whether it holds once mended.
-        `qualitative` marks a check of behaviour for which the paper gives no number.
-        `evidence` says in a few words what was computed.
-
-        `variant` makes the same check of an altered statement: a false one if the claim holds,
-        the right one if it differs. Only the mutation test calls it.
+        Parameters
+        ----------
+        name
+            The claim's id.
+        computed
+            As many numbers as are printed, each of which must round or truncate to the printed
+            one; a `Decimal` is shown with its own digits. For a statement, whether it holds: a
+            boolean, a trial, or a fact such as `compare` and `proof` give.
+        second
+            The same result by an independent method. The verdict "differs" needs it.
+        corrected
+            The printed text with its slip mended or, for a statement, whether it holds once mended.
+        qualitative
+            The paper describes a behaviour, and gives no number.
+        empty
+            `computed` shows that the claim's hypothesis never holds.
+        evidence
+            A few words on what was computed.
+        variant
+            Makes the same check of an altered statement: a false one if the claim holds, the right
+            one if it differs. Only the mutation test calls it.
         """
         claim = self._claim(name)
-        self._findings.pop(name, None)
+        self.outcomes.pop(name, None)
+        if_true = "empty" if empty else "qualitative" if qualitative else "reproduced"
         try:
-            judge = _judge_numbers if claim.printed else _judge_statement
-            holds, mended, confirmed, shown = judge(claim, computed, second, corrected)
+            outcome = judge(claim, computed, second, corrected, if_true)
         except ClaimError as error:
             raise ClaimError(f"claim {name!r}: {error}") from None
-        if holds:
-            verdict = "qualitative" if qualitative else "reproduced"
-        else:
-            verdict = "corrected" if mended else "differs"
-        doubt = "" if confirmed else "the two methods disagree"
-        if verdict == "differs" and second is None:
-            doubt = "no second method confirms it"
-        checks = {"": computed, "As a second method, ": second, "Once corrected, ": corrected}
-        if any(isinstance(c, Trial) and not c.met for c in checks.values()):
-            doubt = "a trial in which no case meets the hypothesis shows nothing"
-        notes = [
-            role + (repr(c)[0].lower() + repr(c)[1:] if role else repr(c))
-            for role, c in checks.items()
-            if isinstance(c, Trial) or (isinstance(c, Comparison) and not (role and c))
-        ]
-        self._record(name, _Finding(verdict, shown, doubt), " ".join([*notes, evidence]).strip())
+        self._enter(name, replace(outcome, evidence=evidence))
 
     def uncheckable(self, name: str) -> None:
-        """Note that the paper does not define enough to test a claim."""
+        """Note that the paper does not define enough to test the claim `name`."""
         self._claim(name)
-        self._record(name, _Finding("uncheckable", ""), "")
+        self._enter(name, Outcome("uncheckable"))
+
+    def theorem(self, name: str) -> AbstractContextManager[None]:
+        """Gather the checks of a `with` block under the box that states the theorem `name`."""
+        if name not in self.record.theorems:
+            raise ClaimError(f"{self.path.name}: {unknown('theorem', name, self.record.theorems)}")
+        return self._gather(partial(verdicts.theorem, self.record, name))
+
+    def together(self, subject: str, *, folded: bool = False) -> AbstractContextManager[None]:
+        """Gather the checks of a `with` block, so that those that hold share one line.
+
+        Parameters
+        ----------
+        subject
+            What the claims are about, such as "The four printed equilibria".
+        folded
+            Fold all of them away, as for printed algebra.
+        """
+        return self._gather(partial(verdicts.group, self.record, subject, folded))
 
     def verdict(self, name: str) -> str | None:
-        """Give the computed verdict on a claim, or None if it has not been checked."""
+        """Give the computed verdict on the claim `name`, or None if it has not been checked."""
         self._claim(name)
-        return self._findings[name].verdict if name in self._findings else None
+        return self.outcomes[name].verdict if name in self.outcomes else None
 
     def finish(self) -> None:
-        """Raise `ClaimError` if a claim is unchecked, in doubt, or not as recorded."""
-        problems = []
-        for name, claim in self.claims.items():
-            finding = self._findings.get(name)
-            if finding is None:
-                problems.append(f"{name}: not checked")
-            elif finding.verdict != claim.verdict:
-                problems.append(f"{name}: recorded {claim.verdict}, computed {finding.verdict}")
-            elif finding.doubt:
-                problems.append(f"{name}: {finding.verdict}, but {finding.doubt}")
+        """Show the findings, and every claim in one folded table.
+
+        Raises
+        ------
+        ClaimError
+            If a claim is unchecked or in doubt, or its verdict or basis is not as recorded.
+        """
+        problems = [f"{name}: {text}" for name in self.claims if (text := self._problem(name))]
         if problems:
             raise ClaimError("\n  ".join([f"{self.path.name} is not borne out:", *problems]))
-        tally = _tally([finding.verdict for finding in self._findings.values()])
-        _show(Shown.paragraph(f"Every verdict is as recorded. {tally}"))
+        _show(tables.closing(self.record, self.outcomes))
+
+    def _problem(self, name: str) -> str:
+        claim, outcome = self.claims[name], self.outcomes.get(name)
+        if outcome is None:
+            return "not checked"
+        if outcome.verdict != claim.verdict:
+            doubt = outcome.doubt and f" ({outcome.doubt})"
+            return f"recorded {claim.verdict}, computed {outcome.verdict}{doubt}"
+        if outcome.doubt:
+            return f"{outcome.verdict}, but {outcome.doubt}"
+        if claim.basis not in ("", outcome.basis):
+            return f"recorded the basis {claim.basis}, computed {outcome.basis or 'none'}"
+        return ""
 
     def _claim(self, name: str) -> Claim:
         if name not in self.claims:
             raise ClaimError(f"{self.path.name}: {unknown('claim', name, self.claims)}")
         return self.claims[name]
 
-    def _record(self, name: str, finding: _Finding, evidence: str) -> None:
-        self._findings[name] = finding
-        claim = self.claims[name]
-        _show(verdict_line(name, claim, finding.verdict, finding.computed, evidence, finding.doubt))
+    def _enter(self, name: str, outcome: Outcome) -> None:
+        self.outcomes[name] = outcome
+        if self._gathered:
+            self._gathered[-1][name] = outcome
+        else:
+            _show(verdicts.sentence(self.record, name, outcome))
+
+    @contextmanager
+    def _gather(self, present: Callable[[dict[str, Outcome]], Shown]) -> Iterator[None]:
+        self._gathered.append({})
+        try:
+            yield
+        finally:
+            outcomes = self._gathered.pop()
+        _show(present(outcomes))
 
 
 def _show(output: Shown) -> None:
     from IPython.display import display  # slow to import
 
     display(output)
-
-
-def _tally(verdicts: list[str]) -> str:
-    counts = Counter(verdicts)
-    parts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
-    return f"Claims: {len(verdicts)}. Verdicts: {parts}."
-
-
-def _judge_statement(
-    claim: Claim, computed: Any, second: Any, corrected: Any
-) -> tuple[bool, bool, bool, str]:
-    """Return whether it holds, whether it holds mended, whether the methods agree, and a text."""
-    for value in (computed, *(v for v in (second, corrected) if v is not None)):
-        if not isinstance(value, bool | np.bool_ | Comparison | Trial):
-            raise ClaimError(
-                f"it has no printed number, so it takes True or False, not {type(value).__name__}."
-            )
-    shown = "true" if computed else "false"
-    if second is not None:
-        shown += f" (second method: {'true' if second else 'false'})"
-    if corrected is not None and not computed:
-        shown += f", and {'true' if corrected else 'false'} once corrected"
-    return bool(computed), bool(corrected), second is None or bool(second) == bool(computed), shown
-
-
-def _judge_numbers(
-    claim: Claim, computed: Any, second: Any, corrected: Any
-) -> tuple[bool, bool, bool, str]:
-    """Return what `_judge_statement` does, for a claim with printed numbers."""
-    printed = printed_numbers(claim.printed)
-    mended = printed
-    if corrected is not None:
-        mended = printed_numbers(corrected) if isinstance(corrected, str) else []
-        if len(mended) != len(printed):
-            raise ClaimError(f"corrected must be a text like the printed {claim.printed!r}.")
-    values = _numbers(computed, claim.printed, len(printed))
-    shown, confirmed = _format(computed, mended), True
-    if second is not None:
-        others = _numbers(second, claim.printed, len(printed))
-        shown += f" (second method: {_format(second, mended)})"
-        # Against a wrong number, the methods must be far closer to each other than to it.
-        confirmed = all(
-            agrees(p, other)
-            if agrees(p, value)
-            else not agrees(p, other) and abs(other - value) < abs(float(p) - value) / 10
-            for p, value, other in zip(mended, values, others, strict=True)
-        )
-    return all(map(agrees, printed, values)), all(map(agrees, mended, values)), confirmed, shown
-
-
-def _numbers(computed: Any, printed: str, count: int) -> list[float]:
-    try:
-        values = np.ravel(computed)
-        if values.dtype.kind not in "iufO" or len(values) != count:
-            raise TypeError
-        numbers = [float(value) for value in values]
-    except (TypeError, ValueError):
-        raise ClaimError(f"{printed!r} needs {count} real number(s), not {computed!r}.") from None
-    if not np.isfinite(numbers).all():
-        raise ClaimError(f"the computed value is not finite: {computed!r}.")
-    return numbers
-
-
-def _format(values: Any, printed: list[Decimal]) -> str:
-    parts = [_digits(value, p) for value, p in zip(np.ravel(values), printed, strict=True)]
-    return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
-
-
-def _digits(value: Any, printed: Decimal) -> str:
-    """Show one more digit than is printed, or more if rounding would hide whether they agree."""
-    if isinstance(value, Decimal):
-        return str(value)
-    for more in range(1, 5):
-        if -10 < last_place(printed) <= 0:
-            text = f"{float(value):z.{more - last_place(printed)}f}"
-        else:
-            text = f"{float(value):z.{len(printed.as_tuple().digits) - 1 + more}e}"
-        if agrees(printed, float(text)) == agrees(printed, float(value)):
-            break
-    return text

@@ -1,133 +1,131 @@
-"""How verdicts look: a line for each check, and a table for a paper. All text is escaped."""
+"""Verdicts as a reader meets them: a sentence, a run of claims that hold, a theorem's box."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from html import escape
-from urllib.parse import quote
 
 from ..errors import ClaimError
-from .files import Claim
+from .entries import HOLDS, Record
+from .judge import Note, Outcome
+from .markup import Shown, anchor, badge, counted, fold, typeset
 
-# For each verdict, in the order of the table: its colour and its meaning.
-_LOOKS = {
-    "differs": ("#b3380b", "it does not hold, by two independent methods"),
-    "corrected": ("#8a6100", "it holds once a slip is mended"),
-    "uncheckable": ("#5f6368", "the text does not define enough to test it"),
-    "reproduced": ("#00704f", "the number agrees to its digits, or the statement passes its check"),
-    "qualitative": ("#0066a1", "a computed test finds the behaviour described"),
+WORDS = {
+    "reproduced": "Holds",
+    "qualitative": "Seen as described",
+    "corrected": "Holds once mended",
+    "differs": "Does not hold",
+    "empty": "True, but empty",
+    "uncheckable": "Cannot be checked",
 }
-# The styles are inline, so that they hold in JupyterLab too. The classes keep MathJax out.
-_OPEN = '<div class="ecodelay tex2jax_ignore mathjax_ignore"'
-_CELL = "text-align:left;vertical-align:top;padding:.25em .5em"
-# What `Trial` and `Comparison` write as Python.
-_CODE = re.compile(
-    r"(?<=Counterexample: )model\.replace\(\{.*?\}\)"
-    r"|(?:(?<=minus derived is )|(?<=in entry \d; )|(?<=in entry \d, \d; ))"
-    r"(?!not zero).+?(?= in entry \d|\.(?: |$))"
-)
+_GROUNDS = {"proof": "proved", "computation": "computed", "sample": "sampled"}
+_FOR_EXPERTS = "For readers with the paper open"
+_END = "<!--end of claim-->"
 
 
-@dataclass(frozen=True, repr=False)
-class Shown:
-    """One output, as plain text and as HTML."""
-
-    text: str
-    html: str
-
-    @classmethod
-    def paragraph(cls, text: str) -> Shown:
-        """Show a sentence."""
-        return cls(text, f"{_OPEN}>{escape(text)}</div>")
-
-    def __repr__(self) -> str:
-        return self.text
-
-    def _repr_html_(self) -> str:
-        return self.html
+def numbers(record: Record, name: str, outcome: Outcome) -> str:
+    """Word the printed and computed numbers of a claim, if it has any."""
+    parts = {"Printed": record.claims[name].printed, "Computed": outcome.computed}
+    parts["A second method gives"] = outcome.second
+    return " ".join(f"{role} {value}." for role, value in parts.items() if value)
 
 
-def _badge(verdict: str) -> str:
-    return (
-        f'<span style="background:{_LOOKS[verdict][0]};color:#fff;border-radius:.3em;'
-        f'padding:.05em .45em;font-size:.9em">{verdict}</span>'
-    )
-
-
-def _anchor(name: str) -> str:
-    return "claim-" + quote(name, safe="")
-
-
-def verdict_line(
-    name: str, claim: Claim, verdict: str, computed: str, evidence: str, doubt: str
-) -> Shown:
-    """Show one check: the claim, what is printed, what is computed, and the verdict."""
-    details = [
-        claim.printed and f"Printed {claim.printed}.",
-        computed and f"Computed {computed}.",
-        evidence,
-        doubt and f"Not confirmed: {doubt}.",
-    ]
-    detail = " ".join(filter(None, details))
-    typeset = _CODE.sub(r'<code style="color:inherit;font-size:.9em">\g<0></code>', escape(detail))
-    why = claim.why if verdict == claim.verdict else f"The verdict on record is {claim.verdict}."
+def sentence(record: Record, name: str, outcome: Outcome) -> Shown:
+    """Show one check: the claim, the verdict and its reason, with the evidence folded away."""
+    claim, maths = record.claims[name], record.maths
+    why = claim.why if outcome.verdict == claim.verdict else f"On record: {claim.verdict}."
+    doubt = outcome.doubt and f"Not confirmed: {outcome.doubt}."
+    verdict = f'<b class="word">{WORDS[outcome.verdict]}</b>'
+    if outcome.computed and not re.search("[0-9]", why):
+        link = " for the printed" if outcome.verdict in HOLDS else ", not"
+        verdict += escape(f": we find {outcome.computed}{link} {claim.printed}")
+    values = numbers(record, name, outcome)
+    summary = f"{escape(values)} {typeset(outcome.evidence, maths)}".strip()
+    evidence = (summary and f"<p>{summary}</p>") + _notes(outcome.notes, "ul")
+    ground = _GROUNDS.get(outcome.basis, "")
+    old = "".join(f'<span id="{anchor(former)}"></span>' for former in claim.formerly)
+    words = [claim.says, values, *(note.text for note in outcome.notes), outcome.evidence]
     return Shown(
-        f"[{verdict}] {claim.where}: {claim.says} {detail} {why}".strip(),
-        f'{_OPEN} id="{_anchor(name)}" style="border-left:3px solid {_LOOKS[verdict][0]};'
-        f'padding:.15em .7em">{_badge(verdict)} <b>{escape(claim.where)}.</b> {escape(claim.says)}'
-        f'<div style="font-size:.88em">{typeset}</div>'
-        f"{why and f'<i>{escape(why)}</i>'}</div>",
+        " ".join(filter(None, [f"[{outcome.verdict}] {claim.where}:", *words, doubt, why])),
+        f'<div id="{anchor(name)}" class="verdict is-{outcome.verdict}">{old}'
+        f'<b class="where">{escape(claim.where)}.</b> {typeset(claim.says, maths)} {verdict}. '
+        f"{typeset(why, maths)} {typeset(doubt)} "
+        f"{fold(ground, evidence, 'evidence') or f'<small>{ground}</small>'}</div>{_END}",
     )
 
 
-def table(claims: Mapping[str, Claim], summary: str) -> Shown:
-    """List the claims by verdict, each linked to its check. Those that hold start folded."""
-    html = f"{_OPEN}><p>{escape(summary)}</p>"
-    for verdict, (_, meaning) in _LOOKS.items():
-        rows = [_row(name, claim) for name, claim in claims.items() if claim.verdict == verdict]
-        if rows:
-            unfolded = "" if verdict in ("reproduced", "qualitative") else " open"
-            html += (
-                f"<details{unfolded}><summary>{_badge(verdict)} {len(rows)}: {meaning}</summary>"
-                f'<table style="width:100%;table-layout:auto">{"".join(rows)}</table></details>'
-            )
-    return Shown(summary, html + "</div>")
+def _notes(notes: Iterable[Note], tag: str) -> str:
+    items = "".join(f"<li>{typeset(n.text)}{_notes(n.steps, 'ol')}</li>" for n in notes)
+    return items and f"<{tag}>{items}</{tag}>"
 
 
-def _row(name: str, claim: Claim) -> str:
-    text = " ".join(filter(None, [claim.says, claim.printed and f"Printed {claim.printed}."]))
-    why = claim.why and f" <i>{escape(claim.why)}</i>"
-    return (
-        f'<tr><th scope="row" style="{_CELL};white-space:nowrap"><a href="#{_anchor(name)}">'
-        f'{escape(claim.where)}</a></th><td style="{_CELL}">{escape(text)}{why}</td></tr>'
+def _sentences(record: Record, outcomes: Mapping[str, Outcome]) -> Shown:
+    lines = [sentence(record, name, outcome) for name, outcome in outcomes.items()]
+    return Shown("\n".join(line.text for line in lines), "".join(line.html for line in lines))
+
+
+def _surprising(record: Record, name: str, outcome: Outcome) -> bool:
+    return bool(outcome.doubt) or outcome.verdict != record.claims[name].verdict
+
+
+def group(record: Record, subject: str, folded: bool, outcomes: Mapping[str, Outcome]) -> Shown:
+    """Show several checks: one line for those that hold, and a sentence for each of the others.
+
+    A result that is in doubt or not as recorded is never folded away.
+    """
+    hidden = {
+        name: outcome
+        for name, outcome in outcomes.items()
+        if (folded or outcome.verdict in HOLDS) and not _surprising(record, name, outcome)
+    }
+    rest = {name: outcome for name, outcome in outcomes.items() if name not in hidden}
+    title = typeset(subject.rstrip("."), record.maths)
+    holding = sum(outcome.verdict in HOLDS for outcome in hidden.values())
+    if holding == len(outcomes):
+        tally = {1: "it holds", 2: "both claims hold"}.get(holding, f"all {holding} claims hold")
+    else:
+        tally = f"{holding or 'none'} of {counted(len(outcomes), 'claim')} "
+        tally += f"{'holds' if holding < 2 else 'hold'} as printed"
+    if folded:
+        line = fold(f"{_FOR_EXPERTS}. {title}: {tally}.", _sentences(record, hidden).html, "aside")
+    else:
+        summary = f'{title}: <b class="word">{tally}</b>.'
+        line = fold(summary, _sentences(record, hidden).html, "verdict is-reproduced")
+    return Shown(_sentences(record, outcomes).text, line + _sentences(record, rest).html)
+
+
+def theorem(record: Record, name: str, outcomes: Mapping[str, Outcome]) -> Shown:
+    """State a theorem, give one answer and its reason, and fold the checks below."""
+    stated, maths = record.theorems[name], record.maths
+    if missing := [claim for claim in stated.claims if claim not in outcomes]:
+        raise ClaimError(f"theorem {name!r}: its block must check {', '.join(missing)}.")
+    label, answer = stated.where or record.claims[stated.claims[0]].where, record.answer(stated)
+    moved = {k: outcome for k, outcome in outcomes.items() if _surprising(record, k, outcome)}
+    calm = {k: outcome for k, outcome in outcomes.items() if k not in moved}
+    bases = {outcomes[claim].basis for claim in stated.claims}
+    grounds = ", ".join(word for basis, word in _GROUNDS.items() if basis in bases)
+    finding = (
+        f"{badge(answer)} <b>{typeset(record.found(stated), maths)}</b> "
+        f"{typeset(stated.reason, maths)} <small>{grounds}</small>"
+    )
+    if moved.keys() & stated.claims:
+        finding = "<b>These checks do not bear out the answer on record.</b>"
+    return Shown(
+        f"{label}: {answer}.\n{_sentences(record, outcomes).text}",
+        f'<div class="theorem is-{answer.replace(" ", "-")}" id="{anchor(name, "stated")}">'
+        f'<div class="says"><b>{escape(label)}.</b> {typeset(stated.says, maths)}</div>'
+        f'<div class="answer">{finding}</div>{_sentences(record, moved).html}'
+        f"{fold(_FOR_EXPERTS, _sentences(record, calm).html, 'aside')}</div>",
     )
 
 
-def scoreboard(claims: Mapping[str, Claim], title: str, page: str) -> str:
-    """Show a paper's verdicts as counts, and as one tile for each claim that links to its check."""
-    counts, tiles = [], []
-    for verdict, (colour, _) in _LOOKS.items():
-        names = [name for name, claim in claims.items() if claim.verdict == verdict]
-        counts += [f"<span>{len(names)}&nbsp;{_badge(verdict)}</span>"] if names else []
-        for name in names:
-            label = escape(f"{claims[name].where} ({verdict}): {claims[name].says}")
-            tiles.append(
-                f'<a href="{escape(page)}#{_anchor(name)}" title="{label}" aria-label="{label}" '
-                f'style="background:{colour}">{verdict[0]}</a>'
-            )
-    return (
-        f'{_OPEN}><p><a href="{escape(page)}"><b>{escape(title)}</b></a><br>{" ".join(counts)}</p>'
-        f'<div class="tiles">{"".join(tiles)}</div></div>'
-    )
-
-
-def reprinted(name: str, outputs: Iterable[str], page: str) -> str:
-    """Pick a claim's verdict line from a chapter's HTML outputs, and link its label back there."""
-    lines = [html for html in outputs if html.startswith(f'{_OPEN} id="{_anchor(name)}"')]
-    if not lines:
+def reprinted(name: str, chapter: str, page: str) -> str:
+    """Pick a claim's sentence from a chapter's HTML, and link its label back there."""
+    found = re.findall(f'(?s)<div id="{re.escape(anchor(name))}"(.*?){_END}', chapter)
+    if not found:
         raise ClaimError(f"{page} does not show a check of the claim {name!r}.")
-    link = f'<b><a href="{escape(page)}#{_anchor(name)}">'
-    line = lines[-1].replace(f' id="{_anchor(name)}"', "", 1)
-    return line.replace("<b>", link, 1).replace("</b>", "</a></b>", 1)
+    line = re.sub(r'(?s)<span id="[^"]*"></span>|<(ul)>.*</\1>', "", f"<div{found[-1]}")
+    line = line.replace('href="#', f'href="{escape(page)}#')
+    link = f'<a href="{escape(page)}#{anchor(name)}">'
+    return re.sub('(?s)(<b class="where">)(.*?)</b>', lambda m: f"{m[1]}{link}{m[2]}</a></b>", line)

@@ -23,6 +23,7 @@ from .style import (
     panels,
     use_style,
 )
+from .webs import food_web
 
 __all__ = [
     "INFECTED",
@@ -37,6 +38,7 @@ __all__ = [
     "WIDTH",
     "bifurcation_diagram",
     "branch",
+    "food_web",
     "legend",
     "panels",
     "phase_portrait",

@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 
 from ..errors import ModelError
 from ..inputs import position
-from .style import INK, PALETTE, panels
+from .style import INK, PALETTE, as_typed, panels
 
 if TYPE_CHECKING:
     from ..continuation.points import Branch, Point
@@ -64,7 +64,7 @@ def branch(
         for y in np.unique(heights, axis=0):
             ax.plot(x, y, color=colour, linestyle="-" if stable else (0, (3, 2)))
     if label:
-        ax.plot([], [], color=colour, label=label)
+        ax.plot([], [], color=colour, label=as_typed(label))
     for point in branch.special if marks else ():
         (text, marker), ys = _MARKS[point.kind], _heights(point, shown)
         ax.plot([point.value] * 2, ys, marker, color=INK, markersize=4, zorder=4)

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ..errors import ModelError
-from .style import STABLE, panels
+from .style import STABLE, as_typed, panels
 
 if TYPE_CHECKING:
     from ..continuation.charts import Chart
@@ -45,7 +45,7 @@ def stability_region(
             ends = np.sort(np.ravel([*intervals[run[0] - 1], *intervals[run[0]]]))
             for pair in ends.reshape(-1, 2):
                 ax.plot(xs[[0, 0]], pair, color=STABLE)
-    ax.set(xlim=(x[0], x[-1]), ylim=(0, up_to), xlabel=xlabel, ylabel=ylabel)
+    ax.set(xlim=(x[0], x[-1]), ylim=(0, up_to), xlabel=as_typed(xlabel), ylabel=as_typed(ylabel))
     return ax
 
 

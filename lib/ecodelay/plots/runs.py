@@ -11,9 +11,11 @@ from matplotlib.axes import Axes
 from ..errors import ModelError
 from ..inputs import Array, position, state_vector
 from ..integrators.solution import Solution
-from .style import INK, PALETTE, PRINTED, STABLE, panels
+from .style import INK, PALETTE, PRINTED, STABLE, UNHIDE, as_typed, panels
 
 _MAX_POINTS = 200_000
+_LEGEND_COLUMNS = 3
+_LEGEND_ROW = 13  # points
 
 
 def _times(solution: Solution) -> Array:
@@ -27,17 +29,40 @@ def time_series(
     labels: Mapping[str, str] | None = None,
     colours: Mapping[str, str] | None = None,
     log: bool = False,
+    legend: bool = True,
 ) -> Axes:
-    """Draw every state against time; with `log`, its logarithm to base 10."""
+    """Draw every state against time; with `log`, its logarithm to base 10.
+
+    The `legend` stands above the axes, and under their title.
+    """
     ax, times = ax or panels()[0], _times(solution)
     values = solution.log(times) / np.log(10) if log else solution(times)
     for i, name in enumerate(solution.model.states):
         colour = (colours or {}).get(name, PALETTE[i % len(PALETTE)])
-        ax.plot(times, values[i], color=colour, label=(labels or {}).get(name, name))
+        ax.plot(times, values[i], color=colour, label=as_typed((labels or {}).get(name, name)))
     ax.set(xlabel="time $t$", ylabel=r"$\log_{10}$ of density" if log else "density")
     ax.margins(x=0)
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderaxespad=0)
+    if legend:
+        _legend_above(ax)
     return ax
+
+
+def _legend_above(ax: Axes) -> None:
+    key = ax.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 0.98),
+        ncols=_LEGEND_COLUMNS,
+        borderaxespad=0,
+        handlelength=1.2,
+        columnspacing=1,
+    )
+    for text in key.get_texts():
+        text.set_text(text.get_text().removeprefix(UNHIDE))
+    rows = -(-len(key.get_texts()) // _LEGEND_COLUMNS)
+    # The three titles of an axes share one pad, so setting it on an unused one lifts them all.
+    for side in ("right", "center"):
+        if not ax.get_title(side):
+            ax.set_title("", loc=side, pad=6 + _LEGEND_ROW * rows)
 
 
 def phase_portrait(
@@ -59,7 +84,7 @@ def phase_portrait(
     if len(names) != 2:
         raise ModelError(f"a phase portrait takes two states, not {len(names)}.")
     i, j = (position(name, model.states, "state") for name in names)
-    xlabel, ylabel = ((labels or {}).get(name, name) for name in names)
+    xlabel, ylabel = (as_typed((labels or {}).get(name, name)) for name in names)
     lag = max(model.delays, default=0.0) if i == j else 0.0
     if lag >= times[-1] - times[0] > 0:
         lag = (times[-1] - times[0]) / 2

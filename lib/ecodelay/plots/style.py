@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 
+from ..formulas import FORMULA
+
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PREY, PREDATOR, TOP_PREDATOR, INFECTED = "#0072B2", "#D55E00", "#E69F00", "#CC79A7"
 STABLE, PRINTED, INK = "#009E73", "#882255", "#222222"
 PALETTE = (PREY, PREDATOR, TOP_PREDATOR, INFECTED, "#56B4E9", INK)
 WIDTH = 7.6
+UNHIDE = "\u200b"  # a space of no width
 
 STYLE: dict[Any, Any] = {
     "figure.figsize": (WIDTH, 3.2),
@@ -36,6 +40,14 @@ def use_style() -> None:
     mpl.rcParams.update(STYLE)
 
 
+def as_typed(label: object) -> str:
+    """Keep Matplotlib from reading prices as a formula, or hiding a label that starts with _."""
+    parts = FORMULA.split(str(label))
+    parts[::2] = [re.sub(r"(?<!\\)\$", r"\\$", part) for part in parts[::2]]
+    text = "".join(parts)
+    return UNHIDE + text if text.startswith("_") else text
+
+
 def panels(*titles: str, columns: int | None = None, height: float = 3.2) -> list[Axes]:
     """Start a figure with one panel for each title; two or more are lettered (a), (b), ..."""
     from matplotlib import pyplot  # only here, since it selects a backend
@@ -50,7 +62,7 @@ def panels(*titles: str, columns: int | None = None, height: float = 3.2) -> lis
     with mpl.rc_context(STYLE):
         axes = [figure.add_subplot(rows, columns, k + 1) for k in range(len(titles))]
         for ax, letter, title in zip(axes, ascii_lowercase, titles, strict=False):
-            ax.set_title(f"({letter}) {title}" if titles[1:] else title)
+            ax.set_title(as_typed(f"({letter}) {title}" if titles[1:] else title))
     return axes
 
 

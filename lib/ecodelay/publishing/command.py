@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import shlex
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from .. import __version__
+from .chapters import check_name, new_chapter
 from .sources import origin, write_sources
 
 _BOOK_TOOLS = ("jupyter_book", "sphinx-mathjax-offline")
@@ -20,6 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
     folder = Path(options.folder).expanduser().resolve()
+    if options.command == "new":
+        return _new(options.name, folder)
     if not (options.sources_only or all(map(find_spec, _BOOK_TOOLS))):
         return _fail(
             "building needs the extra 'book'. Install ecodelay again with it: "
@@ -37,6 +41,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0 if options.sources_only else build(folder)
     except KeyboardInterrupt:
         return _fail("interrupted; the pages are not complete.", 130)
+
+
+def _new(name: str, folder: Path) -> int:
+    try:
+        check_name(name)
+        if not (folder / "_toc.yml").exists():
+            write_sources(folder, origin())
+            print(f"The book's sources are in {folder}.")
+        notebook, claims = new_chapter(name, folder)
+    except ValueError as error:
+        return _fail(str(error))
+    except OSError as error:
+        return _fail(f"cannot write the chapter to {folder}: {error}")
+    print(f"Wrote {notebook} and {claims.name}, and entered the chapter in _toc.yml.")
+    print(f"Build it with: ecodelay build {shlex.quote(str(folder))}")
+    return 0
 
 
 def build(folder: Path) -> int:
@@ -67,7 +87,8 @@ def _parser() -> argparse.ArgumentParser:
     about = "A book that recomputes five papers on predator-prey models."
     parser = argparse.ArgumentParser("ecodelay", description=about)
     parser.add_argument("--version", action="version", version=f"ecodelay {__version__}")
-    command = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    command = commands.add_parser(
         "build",
         help="write the book's sources to a folder, and build it there",
         description="Write the book's sources to DIR, run its notebooks, and build "
@@ -75,4 +96,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     command.add_argument("folder", metavar="DIR", help="the folder; it is made if need be")
     command.add_argument("--sources-only", action="store_true", help="write the sources and stop")
+    command = commands.add_parser(
+        "new",
+        help="add a small working chapter to the book",
+        description="Write the notebook and the claims file of a small working chapter, and enter "
+        "it in the book in DIR. If DIR holds no book, its sources are written first. "
+        "No file of yours is overwritten.",
+    )
+    command.add_argument("name", metavar="NAME", help="the chapter's name, such as hutchinson")
+    command.add_argument("folder", metavar="DIR", nargs="?", default=".", help="by default, here")
     return parser

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,22 +21,23 @@ def origin() -> Path:
 def write_sources(folder: Path, source: Path) -> list[str]:
     """Bring `folder` up to date with `source`, and name the files that were left as they are.
 
-    A file is replaced only if its hash is on record as the one that was last written here.
+    A file is replaced only if its hash is on record as the one that was last written here. A
+    chapter's notebook, claims file and modules must fit each other, so one change keeps them all.
     """
     if folder.resolve() == source.resolve():
         return []
-    record, kept = _read_record(folder / RECORD), []
-    for name in _names(source):
-        target, new = folder / name, (source / name).read_bytes()
-        if target.exists() or target.is_symlink():
-            found = _hash(target.read_bytes())
-            if found not in (_hash(new), record.get(name)):
-                kept.append(name)
-                continue
-        if not target.exists() or found != _hash(new):
-            _write(target, new)
-        record[name] = _hash(new)
-    _write(folder / RECORD, json.dumps(record, indent=1).encode())
+    record = _read_record(folder / RECORD)
+    new = {name: (source / name).read_bytes() for name in _names(source)}
+    present = [name for name in new if (folder / name).exists() or (folder / name).is_symlink()]
+    found = {name: _hash((folder / name).read_bytes()) for name in present}
+    stale = [name for name in present if found[name] != _hash(new[name])]
+    changed = {_unit(name) for name in stale if found[name] != record.get(name)}
+    kept = [name for name in stale if _unit(name) in changed]
+    for name in (name for name in new if name not in kept):
+        if name in stale or name not in found:
+            write_whole(folder / name, new[name])
+        record[name] = _hash(new[name])
+    write_whole(folder / RECORD, json.dumps(record, indent=1).encode())
     return kept
 
 
@@ -45,6 +47,11 @@ def _names(source: Path) -> Iterator[str]:
         name = path.relative_to(source)
         if path.is_file() and not any(part.startswith((".", "__")) for part in name.parts):
             yield name.as_posix()
+
+
+def _unit(name: str) -> str:
+    """Name the chapter that a file belongs to, or else the file itself."""
+    return re.sub(r"\.(ipynb|toml)$|/\w+\.py$", "", name)
 
 
 def _hash(data: bytes) -> str:
@@ -59,7 +66,7 @@ def _read_record(path: Path) -> dict[str, str]:
         return {}
 
 
-def _write(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes) -> None:
     """Write a whole file or none: half of one would later pass for the user's own change."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.part")
