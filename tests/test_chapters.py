@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 from refresh import BOOK, UNSTORED, notebooks
@@ -30,7 +31,7 @@ def record_of(path):
 def figures_of(path):
     """Map each figure's label to the Markdown that follows its cell."""
     cells, found = cells_of(path), {}
-    for cell, after in zip(cells, cells[1:], strict=False):
+    for cell, after in pairwise(cells):
         if re.search("<Figure size|<Explorer", str(cell.get("outputs"))):
             alt = cell["metadata"]["mystnb"]["image"]["alt"]
             if label := re.match(r"Figure (\w+):", alt):
