@@ -2,7 +2,7 @@ import pytest
 
 pytest.register_assert_rewrite("reader")
 
-from reader import Tab, chromium, write  # noqa: E402
+from reader import BUILT, Tab, chromium, missing, write  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -35,3 +35,32 @@ def show(visit, tmp_path):
         return visit(write(tmp_path / "page.html", explorer), **settings).explorers[0]
 
     return show
+
+
+@pytest.fixture(scope="module")
+def chapter_tabs(browser):
+    tabs = {}
+    yield tabs
+    for tab in tabs.values():
+        tab.page.close()
+
+
+@pytest.fixture
+def figure(browser, chapter_tabs):
+    """Find a chapter's live figure at its opening values, as in `figure("wang", "A")`.
+
+    The built page is loaded once for all the tests of a module.
+    """
+
+    def figure(chapter, label):
+        if chapter not in chapter_tabs:
+            path = BUILT / "book" / "papers" / f"{chapter}.html"
+            if not path.exists():
+                missing(f"There is no built page {path}. Run `make book` first.")
+            chapter_tabs[chapter] = Tab(browser, path.as_uri())
+        view = chapter_tabs[chapter].figure(label)
+        view.reset()
+        return view
+
+    yield figure
+    assert [fault for tab in chapter_tabs.values() for fault in tab.faults] == []

@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -23,6 +25,7 @@ FLAGS = [
     "--disable-sync",
 ]
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "device_scale_factor": 2}
+BUILT = Path(os.environ.get("ECODELAY_HTML", Path(__file__).parents[2] / "_build/html")).resolve()
 PATIENCE = 120_000  # milliseconds; only a failing test waits that long
 
 
@@ -55,6 +58,12 @@ class Tab:
         self.faults.append(f"outside request: {route.request.url}")
         route.abort()
 
+    def figure(self, label):
+        """The live figure with a label, such as "A" or "7"."""
+        root = self.page.locator(f'[id="figure-{label}"] .ecodelay-explorer')
+        assert root.count() == 1, f"{root.count()} live figures have the label {label}"
+        return View(root)
+
     def overflow(self):
         """Pixels by which the page is wider than the window."""
         return self.page.evaluate("document.documentElement.scrollWidth - innerWidth")
@@ -71,16 +80,111 @@ class View:
     def __init__(self, root):
         self.root, self.sliders = root, root.locator("input[type=range]").all()
 
+    @property
+    def data(self):
+        return json.loads(self.root.locator("script[type='application/json']").text_content())
+
     def settle(self):
-        expect(self.root).not_to_have_attribute("data-state", "solving", timeout=PATIENCE)
+        """Scroll to a figure that is still waiting, and let it finish its run."""
+        if self.root.get_attribute("data-state") == "waiting":
+            self.root.evaluate("root => root.scrollIntoView({behavior: 'instant'})")
+        finished = re.compile("done|stopped")
+        expect(self.root).to_have_attribute("data-state", finished, timeout=PATIENCE)
         return self.root.get_attribute("data-state")
 
+    def row(self, name):
+        return self.root.locator(f'.slider[data-name="{name}"]')
+
     def move(self, slider, value):
+        """Drag the slider at a position in the list to near a value, and let go."""
+        self.settle()
         self.sliders[slider].fill(str(value))
         return self.settle()
 
+    def type(self, **values):
+        """Type exact values by parameter, as in `view.type(tau=1.5)`."""
+        for name, value in values.items():
+            self.enter(name, repr(float(value)))
+            assert self.complaint(name) == ""
+        return self.settle()
+
+    def enter(self, name, text):
+        field = self.row(name).get_by_role("textbox")
+        field.fill(text)
+        field.press("Enter")
+
+    def complaint(self, name):
+        return self.row(name).locator("[role=alert]").text_content()
+
+    def value(self, name):
+        """The exact value of a parameter in the run shown, whether it has a slider or not."""
+        self.settle()
+        index = self.data["parameters"].index(name)
+        return self.root.evaluate("(root, k) => root.figure.params[k]", index)
+
+    def press(self, label):
+        """Press a preset, by its whole label."""
+        self.root.get_by_role("button", name=label, exact=True).click()
+        return self.settle()
+
+    def pressed(self):
+        """The labels of the presets that are shown as active."""
+        self.settle()
+        return self.root.locator(".presets [aria-pressed=true]").all_text_contents()
+
+    def tick(self, name, label, which=0):
+        """Click the tick of a parameter whose label holds some text."""
+        self.row(name).get_by_role("button", name=label).nth(which).click()
+        return self.settle()
+
     def reset(self):
-        self.root.get_by_role("button", name="Reset").click()
+        self.press("Reset")
+
+    def on_chart(self, x, y):
+        """The place in the window of a point of the chart."""
+        self.settle()
+        canvas = self.root.locator(".chart canvas")
+        canvas.evaluate("c => c.scrollIntoView({block: 'center', behavior: 'instant'})")
+        box = canvas.bounding_box()
+        left, top = self.root.evaluate("(root, point) => root.figure.chart.place(point)", [x, y])
+        return box["x"] + left, box["y"] + top
+
+    def drag(self, x, y):
+        """Drag the chart's dot to a point with the mouse. It lands within a pixel."""
+        target, mouse = self.on_chart(x, y), self.root.page.mouse
+        dot = self.root.locator(".dot").bounding_box()
+        mouse.move(dot["x"] + dot["width"] / 2, dot["y"] + dot["height"] / 2)
+        mouse.down()
+        mouse.move(*target, steps=3)
+        mouse.up()
+        return self.settle()
+
+    def verdict(self, name=None):
+        """The line on an equilibrium: the first, or one by name."""
+        self.settle()
+        named = "" if name is None else f'[data-name="{name}"]'
+        return self.root.locator(f".verdicts p{named}").first
+
+    def stability(self, name=None):
+        """One of "stable", "unstable", "marginal", "gone" and "unknown"."""
+        return self.verdict(name).get_attribute("data-word")
+
+    def growth(self, name=None):
+        """The real part of the rightmost root, from which the line's time is worked out."""
+        return self.verdict(name).evaluate("line => line.found.rate")
+
+    def ranges(self):
+        """The vertical range of the time series, then the two ranges of the portrait."""
+        self.settle()
+        return self.root.evaluate("root => root.ranges")
+
+    def late(self, start=0.8, stop=1.0):
+        """The states, one in each row, at 2,001 times between two shares of the run."""
+        return self.sample(np.linspace(start, stop, 2001) * self.end())
+
+    def swing(self, start=0.8, stop=1.0):
+        """Each state's greatest minus least value, between two shares of the run."""
+        return np.ptp(self.late(start, stop), axis=1)
 
     def status(self):
         self.settle()
@@ -106,14 +210,14 @@ class View:
         for slider in self.sliders:
             on_the_left = slider.evaluate("s => s.value - s.min < s.max - s.value")
             slider.press("PageUp" if on_the_left else "PageDown")
-            assert self.picture() != opening, slider.evaluate("s => s.labels[0].textContent")
+            assert self.picture() != opening, slider.evaluate("s => s.ariaLabel")
             self.reset()
             assert self.picture() == opening
 
     def assert_agrees_with_solve(self, maybe_chaotic=False):
         """Solve the page's own data again in Python, and compare from the opening values."""
         assert self.settle() == "done", self.status()
-        data = json.loads(self.root.locator("script[type='application/json']").text_content())
+        data = self.data
         params = dict(zip(data["parameters"], data["values"], strict=True))
         model, (ends, pieces) = ed.Model(data["equations"], params), _table(data["history"])
 

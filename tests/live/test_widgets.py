@@ -59,4 +59,4 @@ def test_states_and_colours_change_the_picture_and_the_page():
     choices = [{}, {"states": ("y", "x")}, {"colours": {"x": "k"}}]
     bundles = [ed.explore(CIRCLE, 1, 1, {"w": (0, 2)}, **c)._repr_mimebundle_() for c in choices]
     assert len({bundle["image/png"] for bundle in bundles}) == 3
-    assert "Phase portrait of x against y" in bundles[1]["text/html"]
+    assert '"portrait":[1,0]' in bundles[1]["text/html"]

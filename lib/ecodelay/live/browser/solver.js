@@ -116,7 +116,7 @@ function stepper(scene, model, run, y, delays) {
   const rows = c.map(() => new Float64Array(1 + n + delays.length));
   const slopes = c.map(() => new Float64Array(n));
   const rises = new Float64Array(n * stages), noise = new Float64Array(n), cursors = delays.map(() => 0);
-  const result = { error: 0, culprit: 0, next: rows[end].subarray(1), cursors, rows, slopes };
+  const result = { error: 0, worst: 0, next: rows[end].subarray(1), cursors, rows, slopes };
 
   // A delay shorter than the step is read as y(s − delay) − y(s), and the stage's own state is
   // added later. Then repeated sweeps converge at a rate set by the delay, not by the step.
@@ -173,7 +173,7 @@ function stepper(scene, model, run, y, delays) {
           last += moved;
         } else {
           const ratio = Math.abs(sum) + size < Infinity ? Math.abs(sum) / allowed : Infinity;
-          if (ratio > error) result.culprit = i;
+          if (ratio > error) result.worst = i;
           error = Math.max(error, ratio);
         }
       }
@@ -203,7 +203,7 @@ function stepper(scene, model, run, y, delays) {
 
 // Why a run whose step shrank to nothing, or that used up its steps, cannot go on.
 function diagnosis(scene, run, step, h, stalled) {
-  const i = step.culprit, name = scene.labels[i], { end } = scene.tableau;
+  const i = step.worst, name = scene.labels[i], { end } = scene.tableau;
   if (!stalled) {
     // Two stages share the step's end, and their difference shows the fastest decay there.
     const gap = (v, at) => Math.hypot(...scene.states.map((_, j) => v[end][at + j] - v[end - 1][at + j]));
@@ -217,9 +217,10 @@ function diagnosis(scene, run, step, h, stalled) {
 }
 
 // Yields the run every few steps, so that the caller can draw it, wait or give it up.
-// `variants` are the model's code in plain variables, then with more and more in logarithms.
+// `variants` holds the model's code by which states are in logarithms, as in "010".
 function* solve(scene, variants, params, variant = 0) {
-  const logged = scene.logged[variant], model = variants[variant](params), run = new Run(scene, logged);
+  const logged = scene.logged[variant], run = new Run(scene, logged);
+  const model = variants[logged.map(Number).join("")](params);
   const delays = (run.delays = model.delays.map((d) => (d > 0 && d < 1e-200 ? 0 : d)));
   const stop = (problem) => Object.assign(run, { problem });
   if (!delays.every((d) => d >= 0 && d < Infinity)) return stop("a delay is negative or not finite");

@@ -1,0 +1,77 @@
+"""Write a model's program as JavaScript. The code holds numbers, and none of the user's text.
+
+Each function reads a `row`: the time, then the states, then the past values.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+
+from ..equations.derivatives import tangent
+from ..equations.program import Program, Step
+from ..equations.system import System
+from ..integrators.logarithms import in_logarithms
+
+_FORMS = {op: f"{{}} {op} {{}}" for op in "+-*/"} | {"^": "{} ** {}", "negative": "-{}"}
+
+
+def for_solver(system: System, logged: Sequence[bool]) -> str:
+    """Write the rates, with the `logged` states in logarithms, and what step control needs."""
+    program, rates = in_logarithms(system, frozenset(i for i, on in enumerate(logged) if on))
+    angles = [s.args[0] for s in system.program.steps if s.op in ("sin", "cos", "tan")]
+    outputs = {"rates": rates, "sizes": program.sizes(rates), "angles": angles}
+    return _function(system, program, outputs)
+
+
+def for_stability(system: System) -> str:
+    """Write the rates, and their exact `slopes` by each state and each past value in turn."""
+    program = Program(system.program.steps)
+    one = program.add("number", value=1.0)
+    slopes = []
+    for step in _row(system)[1:]:
+        variable = program.add(step.op, *step.args, value=step.value)
+        slopes += tangent(program, system.rates, {variable: one})
+    return _function(system, program, {"rates": system.rates, "slopes": slopes})
+
+
+def _row(system: System) -> list[Step]:
+    states = [Step("state", value=i) for i in range(len(system.states))]
+    return [Step("time"), *states, *(Step("past", (lag.delay,), lag.state) for lag in system.lags)]
+
+
+def _function(system: System, program: Program, outputs: Mapping[str, Sequence[int]]) -> str:
+    """Write a function from the parameters `p` to the delays and the named functions of a row."""
+    constants: dict[str, str] = {}
+    delays, _ = _statements(system, program, [lag.delay for lag in system.lags], constants)
+    functions = ""
+    for name, wanted in outputs.items():
+        results, lines = _statements(system, program, wanted, constants)
+        lines += [f"out[{i}] = {result};" for i, result in enumerate(results)]
+        functions += f"{name}(row, out) {{ {' '.join(lines)} return out; }},\n"
+    head = " ".join(constants.values())
+    return f"(p) => {{ {head}\nreturn {{ delays: [{', '.join(delays)}],\n{functions}}}; }}"
+
+
+def _statements(
+    system: System, program: Program, outputs: Sequence[int], constants: dict[str, str]
+) -> tuple[list[str], list[str]]:
+    """Name the outputs, and list the statements that vary in a run. The rest join `constants`."""
+    row = {step: k for k, step in enumerate(_row(system))}
+    varying: dict[str, str] = {}
+
+    def rule(step: Step, args: list[str]) -> str:
+        if step.op in ("number", "pi"):
+            return f"({json.dumps(step.value)})"
+        if step in row:
+            value = f"row[{row[step]}]"
+        elif step.op == "parameter":
+            value = f"p[{system.parameters.index(step.value)}]"
+        else:
+            value = _FORMS.get(step.op, f"Math.{step.op}({', '.join(args)})").format(*args)
+        position = program.position(step)
+        name = f"v{position}"
+        (constants if program.constant[position] else varying)[name] = f"const {name} = {value};"
+        return name
+
+    return program.fold(outputs, rule), list(varying.values())

@@ -1,0 +1,55 @@
+"""Draw a scene with Matplotlib, for print and for wherever the script cannot run."""
+
+from __future__ import annotations
+
+from io import BytesIO
+from itertools import cycle
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..integrators.solution import Solution
+from .scene import Scene, colour_of
+
+_MARKERS = "Ds^v"  # the same shapes, in the same order, as in browser/chart.js
+
+
+def draw(scene: Scene, solution: Solution) -> bytes:
+    """Give a PNG of the time series, beside the chart or the phase portrait."""
+    labels = {name: _literal(label) for name, label in scene.labels.items()}
+    with mpl.rc_context(plots.STYLE):
+        figure, image = Figure(), BytesIO()
+        if scene.chart:
+            plane, series = figure.subplots(1, 2, width_ratios=(2, 3))
+            _chart(scene, solution, plane)
+        elif scene.portrait:
+            series, plane = figure.subplots(1, 2, width_ratios=(3, 2))
+            plots.phase_portrait(solution, plane, states=scene.portrait, labels=labels)
+        else:
+            series = figure.subplots()
+        plots.time_series(solution, series, labels=labels, colours=scene.colours, log=scene.log)
+        if scene.limits:
+            series.set_ylim(scene.limits)
+        figure.savefig(image, format="png")
+    return image.getvalue()
+
+
+def _chart(scene: Scene, solution: Solution, ax: Axes) -> None:
+    assert scene.chart is not None
+    across, up = scene.chart.grid
+    plots.stability_chart(scene.chart, ax)
+    for (label, points), marker in zip(scene.marks.items(), cycle(_MARKERS)):
+        xs, ys = zip(*points, strict=True)
+        ax.plot(xs, ys, marker, color=colour_of(label), label=_literal(label), clip_on=False, ms=5)
+    params = solution.model.params
+    ax.plot(params[across], params[up], "o", color=plots.INK, label="this run", clip_on=False)
+    ax.set(xlim=scene.sliders[across], xlabel=_literal(scene.labels[across]))
+    ax.set(ylim=scene.sliders[up], ylabel=_literal(scene.labels[up]))
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
+
+
+def _literal(label: str) -> str:
+    """Keep a dollar sign in the user's text from starting a formula."""
+    return label.replace("$", r"\$")
