@@ -103,10 +103,10 @@ class RunPicture {
       axes.line(xs, ys, portrait.colour(0), 0.9);
       axes.line(xs, ys, portrait.colour(1), 1.5, late);
       axes.dot(xs[0], ys[0], portrait.colour(0), 3);
+      axes.dot(xs.at(-1), ys.at(-1), portrait.colour(1), 1.2);
       for (const { state, word } of verdicts) {
         if (state) axes.dot(state[i], state[j], portrait.colour(2), 4, word === "stable");
       }
-      axes.dot(xs.at(-1), ys.at(-1), portrait.colour(1), 1.2);
     });
   }
 
