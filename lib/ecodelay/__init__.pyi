@@ -43,13 +43,16 @@ from .longrun.diagrams import bifurcation_diagram as bifurcation_diagram
 from .longrun.exponents import Exponents as Exponents
 from .longrun.exponents import lyapunov as lyapunov
 from .longrun.strobe import strobe as strobe
+from .stability.certificates import Certificate as Certificate
+from .stability.certificates import certify as certify
+from .stability.certificates import enclose_threshold as enclose_threshold
 from .stability.linear import jacobians as jacobians
+from .stability.newton import equilibrium_near as equilibrium_near
 from .stability.nudge import nudged_growth as nudged_growth
 from .stability.singular import singular_points as singular_points
 from .stability.spectrum import growth_rate as growth_rate
 from .stability.spectrum import roots as roots
 from .stability.steady import equilibria as equilibria
-from .stability.steady import equilibrium_near as equilibrium_near
 from .stability.steady import interior_equilibria as interior_equilibria
 from .stability.switches import Crossing as Crossing
 from .stability.switches import crossings as crossings

@@ -20,7 +20,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "analysis.sensitivity": ("sweeps.sensitivity",),
     "analysis.singular": ("stability.singular",),
     "analysis.spectrum": ("stability.spectrum",),
-    "analysis.steady": ("stability.steady",),
+    "analysis.steady": ("stability.steady", "stability.newton"),
     "analysis.strobe": ("longrun.strobe",),
     "analysis.sweeps": ("sweeps.grids",),
     "analysis.switches": ("stability.switches",),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -9,11 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..equations.derivatives import tangent
 from ..equations.model import Model, require_model
 from ..equations.program import Program
 from ..equations.system import System
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, state_vector
+from .interim import jacobian_steps
 
 Complex = NDArray[np.complex128]
 
@@ -50,7 +53,7 @@ def imbalance(model: Model, state: Array, rates: Array) -> float:
         return float(np.max(np.abs(rates) / (term_sizes(model, state) + 1e-300)))
 
 
-def shown(point: Array) -> str:
+def shown(point: Iterable[float]) -> str:
     """Write a state for a message."""
     return "(" + ", ".join(f"{value:.6g}" for value in point) + ")"
 
@@ -86,6 +89,20 @@ def jacobians(model: Model, state: Any) -> tuple[Array, Array]:
     if not np.isfinite(matrices).all():
         raise AnalysisError(_NO_JACOBIAN.format(shown(point)))
     return delays, matrices
+
+
+@lru_cache(maxsize=256)
+def delay_slopes(system: System, name: str) -> tuple[Program, list[int]]:
+    """Differentiate each delay of `jacobians` by a parameter, in which all must be linear."""
+    steps, outputs, count, _ = jacobian_steps(system)
+    program, n = Program(steps.steps), len(system.states)
+    parameter, delays = program.add("parameter", value=name), outputs[n : n + count]
+    if parameter not in program.needed(delays):
+        raise ModelError(f"{name!r} appears in no delay.")
+    slopes = tangent(program, delays, {parameter: program.add("number", value=1.0)})
+    if parameter in program.needed(slopes):
+        raise ModelError(f"a delay is not linear in {name!r}. Give that delay its own parameter.")
+    return program, slopes
 
 
 def without_dead_ends(matrices: Array) -> Array:

@@ -13,7 +13,7 @@ from ..inputs import Array, positive
 from ..integrators.driver import solve
 from ..integrators.solution import Solution
 from .linear import at_rest
-from .steady import equilibrium_near
+from .newton import equilibrium_near
 
 RTOL = 1e-12  # about the least that the solver can meet
 FLOOR = 1e-9  # a smaller departure is lost in the solver's errors

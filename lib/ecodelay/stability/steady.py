@@ -10,9 +10,10 @@ import numpy as np
 
 from ..equations.model import Model
 from ..errors import AnalysisError
-from ..inputs import Array, interval, per_state, state_vector
+from ..inputs import Array, interval, per_state
 from .algebraic import rational_equilibria
-from .linear import imbalance, require_autonomous, term_sizes
+from .linear import imbalance, require_autonomous
+from .newton import newton
 from .singular import singular_points
 
 _STARTS = 512
@@ -55,48 +56,12 @@ def interior_equilibria(model: Model) -> list[Array]:
     return [point for point in equilibria(model, quiet=True) if point.all()]
 
 
-def equilibrium_near(model: Model, guess: Any) -> Array:
-    """Refine a guess to an equilibrium by Newton's method, or raise `AnalysisError`.
-
-    This is the quick way to follow one equilibrium while a parameter moves in small steps.
-    """
-    require_autonomous(model)
-    point = _newton(model, state_vector(guess, model.states, "the guess"))
-    if point is None:
-        raise AnalysisError(f"Newton's method finds no equilibrium from {guess}.")
-    return point
-
-
-def _newton(model: Model, start: Array, stay_positive: bool = False) -> Array | None:
-    """Iterate on the states that are not at rest at zero. None if it does not converge."""
-    point = start.copy()
-    for _ in range(80):
-        rates, _delays, matrices = model.symbolic.evaluate(point, model.params)
-        free = (point != 0) | (rates != 0)
-        jacobian = matrices.sum(axis=0)[free][:, free]
-        if not (np.isfinite(rates).all() and np.isfinite(jacobian).all()):
-            return None
-        step = np.zeros(len(point))
-        try:
-            step[free] = np.linalg.solve(jacobian, rates[free])
-        except np.linalg.LinAlgError:
-            step[free] = np.linalg.lstsq(jacobian, rates[free])[0]
-        if np.all(np.abs(step) <= 1e-9 * np.abs(point)):
-            # A rate that is zero with all its slopes, away from zero, has merely underflowed.
-            flat = np.abs(matrices).max(axis=(0, 2)) < 1e-290
-            spurious = np.any(flat & (term_sizes(model, point) < 1e-290) & free)
-            return None if spurious or imbalance(model, point, rates) > 1e-7 else point - step
-        point = np.maximum(point - step, point / 10) if stay_positive else point - step
-        point[np.abs(point) < 1e-20 * np.abs(start)] = 0
-    return None
-
-
 def _same(model: Model, point: Array, other: Array) -> bool:
     """Tell whether two results are one equilibrium. Rounding smears out a multiple one."""
     if not np.allclose(point, other, rtol=1e-4, atol=1e-4):
         return False
     between = 0.382 * point + 0.618 * other
-    rates = model.symbolic.evaluate(between, model.params)[0]
+    rates = np.array(model.system.program.values(model.system.rates, model.params, between))
     return np.allclose(point, other, rtol=1e-7, atol=0) or imbalance(model, between, rates) < 1e-14
 
 
@@ -119,7 +84,7 @@ def _search(model: Model, box: Any) -> list[Array]:
     starts = low + (high - low) * spread * (unit[:, n:] > 0.2)
     found: list[Array] = []
     for start in np.unique(np.vstack([low, starts]), axis=0):
-        point = _newton(model, start, stay_positive=True)
+        point = newton(model, start, stay_positive=True)
         if point is None or np.any(point < low * (1 - 1e-9)):
             continue
         outside = limited and np.any(point > high * (1 + 1e-9))

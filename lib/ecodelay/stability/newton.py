@@ -1,0 +1,130 @@
+"""Refine one equilibrium by Newton's method, and follow it to other parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..equations.model import Model
+from ..errors import AnalysisError
+from ..inputs import Array, state_vector
+from .interim import linearise
+from .linear import TRACE, imbalance, require_autonomous, term_sizes
+
+ITERATIONS = 80  # enough for a double root, where each only halves the error
+CONVERGED = 1e-9  # a relative step after which the error is that of rounding
+BALANCED = 1e-7  # the rates before that last step, as a part of their terms
+VANISHED = 1e-20  # a state this far below its first value is on its way to zero
+UNDERFLOWED = 1e-290
+DAMPING = 0.2  # of the first half of the steps, where whole ones overshoot
+STRIDE = 0.2  # a follower's step may move each state by this part of itself,
+SLACK = 0.01  # and by this part of the largest
+SHORTEST = 1e-6  # a follower that needs a shorter part of its way has lost the branch
+
+
+def equilibrium_near(model: Model, guess: Any) -> Array:
+    """Refine a guess to an equilibrium by Newton's method, or raise `AnalysisError`.
+
+    Parameters
+    ----------
+    guess
+        A value for each state. A species that is absent from it stays absent.
+
+    Examples
+    --------
+    >>> equilibrium_near(Model("x' = v\\nv' = 1 - x"), (0, 0))
+    array([1., 0.])
+    """
+    require_autonomous(model)
+    start = state_vector(guess, model.states, "the guess")
+    for damping in (1.0, DAMPING):
+        if (point := newton(model, start, damping=damping)) is not None:
+            return point
+    raise AnalysisError(f"Newton's method finds no equilibrium from {guess}.")
+
+
+def newton(
+    model: Model, start: Array, stay_positive: bool = False, damping: float = 1.0
+) -> Array | None:
+    """Iterate from a start. None if that does not converge."""
+    point = start
+    for iteration in range(ITERATIONS):
+        rates, step, flat = _step(model, point)
+        if not np.isfinite(step).all():
+            return None
+        if np.all(np.abs(step) <= CONVERGED * np.abs(point)):
+            # A rate that is zero with all its slopes, away from zero, has merely underflowed.
+            spurious = np.any(flat & (term_sizes(model, point) < UNDERFLOWED))
+            return None if spurious or imbalance(model, point, rates) > BALANCED else point - step
+        moved = point - step * (damping if 2 * iteration < ITERATIONS else 1)
+        point = np.maximum(moved, point / 10) if stay_positive else moved
+        point[np.abs(point) < VANISHED * np.abs(start)] = 0
+    # The rounding errors of the others can keep a state from ever reaching zero.
+    unsettled = np.abs(step) > CONVERGED * np.abs(point)
+    if np.any(np.abs(point[unsettled]) >= TRACE * np.abs(point).max()):
+        return None
+    point[unsettled] = 0
+    return point if imbalance(model, point, _step(model, point)[0]) <= BALANCED else None
+
+
+def _step(model: Model, point: Array) -> tuple[Array, Array, NDArray[np.bool_]]:
+    """Give the rates, Newton's step, and which rates have no slope at all.
+
+    A state takes no part if it rests at zero and none that moves can disturb it.
+    """
+    rates, _, matrices = linearise(model.system, model.params, point)
+    free, feels = (point != 0) | (rates != 0), (np.abs(matrices) > 0).any(axis=0)
+    while (disturbed := ~free & feels[:, free].any(axis=1)).any():
+        free |= disturbed
+    jacobian, step = matrices.sum(axis=0)[free][:, free], np.zeros(len(point))
+    if not (np.isfinite(rates).all() and np.isfinite(jacobian).all()):
+        return rates, step + np.nan, free
+    try:
+        step[free] = np.linalg.solve(jacobian, rates[free])
+    except np.linalg.LinAlgError:
+        step[free] = np.linalg.lstsq(jacobian, rates[free])[0]
+    return rates, step, free & (np.abs(matrices).max(axis=(0, 2)) < UNDERFLOWED)
+
+
+def follow(model: Model, state: Array, changes: Mapping[str, float]) -> Array | None:
+    """Carry an equilibrium in short steps along a straight line to other parameter values.
+
+    None if its branch ends on the way: in a fold, or where a species dies out.
+    """
+    used = model.system.parameters_in(*model.system.rates)
+    ends = {name: (model.params[name], changes[name]) for name in used if name in changes}
+    if all(first == last for first, last in ends.values()):
+        return state
+    done, stride, here = 0.0, 1.0, model
+    while done < 1 and stride > SHORTEST:
+        part = min(1.0, done + stride)
+        there = model.replace({k: (1 - part) * a + part * b for k, (a, b) in ends.items()})
+        found = newton(there, state)
+        if found is not None and _on_one_branch(here, state, there, found):
+            done, stride, here, state = part, 2 * stride, there, found
+        else:
+            stride /= 3
+    return state if done == 1 else None
+
+
+def _on_one_branch(here: Model, state: Array, there: Model, found: Array) -> bool:
+    """Tell whether a follower's step is short or foreseen, and has passed no singular point."""
+    move, slack = found - state, SLACK * np.abs(state).max()
+    if np.any(np.abs(move) > STRIDE * np.abs(state) + slack):
+        miss = move + _step(there, state)[1]
+        if not np.all(np.abs(miss) <= SLACK * np.abs(move) + TRACE * np.abs(found).max()):
+            return False
+    if np.any(np.abs(found) < TRACE * np.abs(state)):  # it may have fallen on to the boundary
+        back = newton(here, found)
+        if back is None or not np.allclose(back, state, rtol=SHORTEST, atol=TRACE * slack):
+            return False
+    # Two branches that meet, at a fold or on the boundary, have determinants of opposite signs.
+    present = np.ix_(*[(state != 0) | (found != 0)] * 2)
+    before, after = (
+        np.linalg.slogdet(linearise(m.system, m.params, x)[2].sum(axis=0)[present]).sign
+        for m, x in ((here, state), (there, found))
+    )
+    return bool(before == after)
