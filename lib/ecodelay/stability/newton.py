@@ -76,7 +76,7 @@ def _step(model: Model, point: Array) -> tuple[Array, Array, NDArray[np.bool_]]:
     A state takes no part if it rests at zero and none that moves can disturb it.
     """
     rates, _, matrices = linearise(model.system, model.params, point)
-    free, feels = (point != 0) | (rates != 0), (np.abs(matrices) > 0).any(axis=0)
+    free, feels = (point != 0) | (rates != 0), (np.abs(matrices) > 0).sum(axis=0)
     while (disturbed := ~free & feels[:, free].any(axis=1)).any():
         free |= disturbed
     jacobian, step = matrices.sum(axis=0)[free][:, free], np.zeros(len(point))

@@ -51,7 +51,7 @@ class Quasipolynomial:
     def __init__(self, matrices: Sequence[Any], offsets: Sequence[Ball], multiples: Sequence[int]):
         self.degree = matrices[0].nrows()
         self.terms = _expand(matrices, offsets, multiples)
-        self._parts = [(acb_poly(p), acb_poly(p.derivative()), *rest) for p, *rest in self.terms]
+        self._parts = [(acb_poly(p), acb_poly(p.derivative()), d, m) for p, d, m in self.terms]
         # Polynomials in ω that bound |f|, and the second derivatives of f by ωω, ωφ and φφ.
         size, by_omega, mixed, by_phase = (arb_poly() for _ in range(4))
         for polynomial, offset, multiple in self.terms:
