@@ -9,7 +9,8 @@ from scipy.integrate import solve_ivp
 
 import ecodelay as ed
 from ecodelay.equations.derivatives import tangent
-from ecodelay.equations.program import FUNCTIONS, Program
+from ecodelay.equations.operations import FUNCTIONS
+from ecodelay.equations.program import Program
 from ecodelay.equations.typeset import as_text
 
 TIMES = np.linspace(0, 6, 13)
@@ -112,7 +113,7 @@ def test_the_rightmost_root_is_the_simulated_growth_rate(now, past, tau):
     assert abs(np.log(late / early)) / 1000 < 0.005
 
 
-UNARY = [name for name in FUNCTIONS if name not in ("min", "max")]
+UNARY = [name for name in FUNCTIONS if FUNCTIONS[name] == 1 and name not in ("step", "sign")]
 expressions = st.recursive(
     st.sampled_from(["x", "x", "x(t - 1)", "a", "0.7", "2"]),
     lambda inner: st.one_of(

@@ -6,7 +6,7 @@ from reader import PHONE, write
 from scenes import SCENES
 
 import ecodelay as ed
-from ecodelay.equations.program import FUNCTIONS
+from ecodelay.equations.operations import FUNCTIONS
 
 CIRCLE = ed.Model("x' = -w*y\ny' = w*x", {"w": 1})
 
@@ -80,7 +80,7 @@ def test_a_short_season_is_not_stepped_over(show):
 
 
 def test_every_function_and_operator(show):
-    calls = [f"{f}(x, 0.6)" if f in ("min", "max") else f"{f}(x)" for f in FUNCTIONS]
+    calls = [f"{f}(x, 0.6)" if FUNCTIONS[f] == 2 else f"{f}(x)" for f in FUNCTIONS]
     calls += ["1 - exp(-x)", "log(1 + x)", "-x^2", "(-x)^3", "2^-x", "pi/x", "x - -1e-3"]
     text = "".join(f"\ny{i}' = {call}" for i, call in enumerate(calls))
     model = ed.Model("x' = a" + text, {"a": 1})

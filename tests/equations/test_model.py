@@ -91,7 +91,6 @@ def test_names_that_python_or_sympy_use_belong_to_the_user():
         ("x' = 1\nx' = 2", "line 2.*already"),
         ("gamma' = 1", "also given as a parameter"),
         ("t' = 1", "built in"),
-        ("x' = ln(x)", "Write log"),
         ("a = 1", "no rate"),
         ("x' = 1e999", "too large"),
         ("x' = " + "(" * 500 + "x" + ")" * 500, "nested"),
@@ -141,9 +140,11 @@ def test_terms_that_double_are_solved_but_not_written_out():
         ed.roots(model, 0)
 
 
-@pytest.mark.parametrize("constant", ["9^9^9^9", "exp(exp(exp(100)))", "sqrt(-1)", "1/0"])
+@pytest.mark.parametrize(
+    "constant", ["9^9^9^9", "exp(exp(exp(100)))", "sqrt(-1)", "(1/0)", "-10^400"]
+)
 def test_a_constant_out_of_range_is_not_worked_out_exactly(constant):
-    with pytest.raises(ed.ModelError, match="infinite or undefined"):
+    with pytest.raises(ed.ModelError, match=r"[0-9)] is infinite or undefined"):
         ed.roots(ed.Model(f"x' = {constant}*x"), 0)
 
 

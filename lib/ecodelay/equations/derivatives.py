@@ -1,82 +1,109 @@
-"""Exact derivatives of a program, as further steps of it."""
+"""Exact derivatives of a program, as further steps of it: sparse forward differentiation."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial, reduce
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
 
+import numpy as np
+
+from ..inputs import Array
+from .operations import OPERATIONS
 from .program import Program, Step
+from .system import System
+
+Gradient = dict[Any, int]
 
 
-def tangent(program: Program, outputs: Sequence[int], seeds: Mapping[int, int]) -> list[int]:
-    """Add steps for the derivative of each output along one direction, and return their positions.
+def gradients(
+    program: Program, outputs: Sequence[int], seeds: Mapping[int, Gradient], strict: bool = False
+) -> list[Gradient]:
+    """Add steps for the derivatives of each output along any number of directions.
 
-    `seeds` maps a state, past value, parameter or time to the step that holds its own derivative;
-    the others stay fixed. A past value does not follow its delay. Applied to its own result, this
-    gives higher derivatives. At a corner of abs, min or max it takes the mean of the two sides.
+    Parameters
+    ----------
+    seeds
+        For a state, past value, parameter or time, the step that holds its own derivative along
+        each direction. The others stay fixed, and a past value does not follow its delay.
+    strict
+        Make the derivative NaN at a corner or a jump. Otherwise it is the mean of the two sides.
+
+    Returns
+    -------
+    For each output, the step of its derivative along each direction on which it depends.
     """
-    add = program.add
-    one = add("number", value=1.0)
+    add, one = program.add, program.number(1)
 
-    def rule(step: Step, slopes: list[int | None]) -> int | None:
+    def rule(step: Step, slopes: list[Gradient]) -> Gradient:
         this = program.position(step)
         if this in seeds or step.op == "past":
-            return seeds.get(this)
-        terms = []
-        for k, slope in enumerate(slopes):
-            if slope is not None:
-                factor = _partial(program, this, k)
-                terms.append(slope if factor == one else add("*", factor, slope))
-        return reduce(partial(add, "+"), terms) if terms else None
+            return seeds.get(this, {})
+        total: Gradient = {}
+        for k, gradient in enumerate(slopes):
+            factor = _partial(program, this, k, strict) if gradient else one
+            for direction, slope in gradient.items():
+                term = slope if factor == one else add("*", factor, slope)
+                total[direction] = add("+", total[direction], term) if direction in total else term
+        return total
 
-    zero = add("number", value=0.0)
-    return [zero if slope is None else slope for slope in program.fold(outputs, rule)]
+    return program.fold(outputs, rule)
 
 
-def _partial(program: Program, f: int, k: int) -> int:
-    """Differentiate the step f = op(u) or op(u, v) by its argument k."""
-    add, (op, args, _) = program.add, program.steps[f]
-    u, v = args[0], args[-1]
+def tangent(
+    program: Program, outputs: Sequence[int], seeds: Mapping[int, int], strict: bool = False
+) -> list[int]:
+    """Differentiate along one direction, as `gradients` does. Repeat it for higher derivatives."""
+    found = gradients(program, outputs, {x: {0: seed} for x, seed in seeds.items()}, strict)
+    return [gradient.get(0, program.number(0)) for gradient in found]
 
-    def number(value: float) -> int:
-        return add("number", value=float(value))
 
-    def sign(w: int) -> int:
-        return add("/", w, add("+", add("abs", w), number(1e-300)))
+def linearise(system: System, params: Mapping[str, float], state: Array) -> tuple[Array, ...]:
+    """Evaluate the rates at a constant state, with their Jacobian by the state at each delay.
 
-    def chosen(gap: int) -> int:
-        return add("*", number(0.5), add("-" if k else "+", one, sign(gap)))
+    Returns
+    -------
+    The rates, the delays τₖ, of which the first is 0, and the matrices Aₖ. An entry that does not
+    exist, as at a corner of max or on the threshold of a step, is not finite.
 
-    def power() -> int:
-        if k:
-            return add("*", f, add("log", add("max", u, number(1e-308))))
-        if program.steps[v].op != "number":
-            return add("*", v, add("^", u, add("-", v, one)))
-        exponent = program.steps[v].value
-        return add("*", v, add("^", u, number(exponent - 1))) if exponent else v
+    Examples
+    --------
+    >>> from ecodelay import Model
+    >>> model = Model("N' = r*N*(1 - N(t - 3))", {"r": 2})
+    >>> [part.ravel().tolist() for part in linearise(model.system, model.params, np.ones(1))]
+    [[0.0], [0.0, 3.0], [0.0, -2.0]]
+    """
+    program, outputs, count, places = jacobian_steps(system)
+    n = len(system.states)
+    values = np.array(program.evaluate(outputs, params, np.asarray(state, float).tolist()), float)
+    matrices = np.zeros((count, n, n))
+    matrices[places] = values[n + count :]
+    return values[:n], values[n : n + count], matrices
 
-    one = number(1)
-    rules: dict[str, Callable[[], int]] = {
-        "+": lambda: one,
-        "-": lambda: number(-1 if k else 1),
-        "negative": lambda: number(-1),
-        "*": lambda: args[1 - k],
-        "/": lambda: add("/", add("negative", f) if k else one, v),
-        "^": power,
-        "exp": lambda: f,
-        "expm1": lambda: add("exp", u),
-        "log": lambda: add("/", one, u),
-        "log1p": lambda: add("/", one, add("+", one, u)),
-        "sqrt": lambda: add("/", number(0.5), f),
-        "sin": lambda: add("cos", u),
-        "cos": lambda: add("negative", add("sin", u)),
-        "tan": lambda: add("+", one, add("*", f, f)),
-        "atan": lambda: add("/", one, add("+", one, add("*", u, u))),
-        "sinh": lambda: add("cosh", u),
-        "cosh": lambda: add("sinh", u),
-        "tanh": lambda: add("-", one, add("*", f, f)),
-        "abs": lambda: sign(u),
-        "max": lambda: chosen(add("-", u, v)),
-        "min": lambda: chosen(add("-", v, u)),
-    }
-    return rules[op]()
+
+@lru_cache(maxsize=256)
+def jacobian_steps(system: System) -> tuple[Program, list[int], int, tuple[Any, ...]]:
+    """List the rates, the delays and the entries; count the delays; and place each entry."""
+    program = Program(system.program.steps)
+    add, one = program.add, program.number(1)
+    delays = list(dict.fromkeys([program.number(0), *(lag.delay for lag in system.lags)]))
+    seeds = {add("state", value=j): {(0, j): one} for j in range(len(system.states))}
+    for j, delay, _ in system.lags:
+        seeds[add("past", delay, value=j)] = {(delays.index(delay), j): one}
+    rows = gradients(program, system.rates, seeds, strict=True)
+    entries = {(k, i, j): slope for i, row in enumerate(rows) for (k, j), slope in row.items()}
+    places = tuple(np.array(list(entries), int).reshape(-1, 3).T)
+    return program, [*system.rates, *delays, *entries.values()], len(delays), places
+
+
+def _partial(program: Program, f: int, k: int, strict: bool) -> int:
+    """Differentiate the step f by its argument k."""
+    op, args, _ = program.steps[f]
+    operation, names = OPERATIONS[op], {"f": f, "u": args[0], "v": args[-1]}
+    if op == "^" and k == 0 and args[1] == program.number(0):  # the rule fails for 0^0
+        return args[1]
+    slope = program.formula(operation.slopes[k], **names)
+    if strict and operation.edge:
+        edge = program.formula(operation.edge, **names)
+        return program.formula("slope + 0/edge", slope=slope, edge=edge)
+    return slope

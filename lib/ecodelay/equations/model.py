@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..errors import ModelError
+from ..errors import AnalysisError, ModelError
 from ..inputs import number, plain_name, position
 from .system import RESERVED, System, build
 from .typeset import latex
@@ -128,3 +128,23 @@ def require_model(model: object) -> None:
     """Refuse a first argument that is not a model."""
     if not isinstance(model, Model):
         raise ModelError(f"the first argument must be a Model, not a {type(model).__name__}.")
+
+
+def refuse_switches(model: Model, who: str, *, in_time: bool = True, inputs: bool = True) -> None:
+    """Refuse a model whose rates jump, or read data, on behalf of the routine named `who`.
+
+    A switch that a state sets off is always refused. `in_time=False` lets through those that
+    follow t alone, and `inputs=False` lets data through.
+    """
+    system = model.system
+    if inputs and system.inputs:
+        raise AnalysisError(
+            f"{who} cannot take a model with inputs, and this one reads "
+            f"{', '.join(system.inputs)}. Put a parameter or a formula in t in place of the data."
+        )
+    if system.switches if in_time else system.state_switches:
+        kind = "a switch" if in_time else "a switch on a state"
+        raise AnalysisError(
+            f"{who} cannot take a model with {kind} (step, sign, mod or u/abs(u)). "
+            "Smooth it: (1 + tanh(u/w))/2 is step(u) spread over a width w."
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
 
 from ..errors import ModelError
@@ -44,6 +45,12 @@ class Tree(NamedTuple):
     text: str
     parts: tuple[Tree, ...]
     line: int
+
+    def walk(self) -> Iterator[Tree]:
+        """Go through the tree and all its parts."""
+        yield self
+        for part in self.parts:
+            yield from part.walk()
 
 
 class Equation(NamedTuple):

@@ -2,46 +2,21 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..errors import ModelError
+from .operations import OPERATIONS
+from .parser import Tree, parse
 
 T = TypeVar("T")
 MAX_STEPS = 100_000
 
-FUNCTIONS: dict[str, np.ufunc] = {
-    "exp": np.exp,
-    "log": np.log,
-    "sqrt": np.sqrt,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "atan": np.arctan,
-    "sinh": np.sinh,
-    "cosh": np.cosh,
-    "tanh": np.tanh,
-    "abs": np.abs,
-    "min": np.minimum,
-    "max": np.maximum,
-}
-# On single numbers, Python's operators are many times faster than NumPy's; these four never raise.
-_ARITHMETIC: dict[str, Callable[..., Any]] = {
-    **FUNCTIONS,
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "negative": operator.neg,
-    "/": np.divide,
-    "^": np.power,
-    "expm1": np.expm1,
-    "log1p": np.log1p,
-}
 _VARYING = ("time", "state", "past")
+_VALUES = {name: operation.value for name, operation in OPERATIONS.items()}
 
 
 class Step(NamedTuple):
@@ -78,9 +53,42 @@ class Program:
             self.constant.append(op not in _VARYING and all(self.constant[a] for a in args))
         return self._positions[step]
 
+    def number(self, value: float) -> int:
+        """Add a number."""
+        return self.add("number", value=float(value))
+
+    def formula(self, text: str, **names: int) -> int:
+        """Add a rule of the library's own, such as "1 + f*f", given the step of each name."""
+
+        def apply(op: str, *args: int) -> int:
+            steps = [self.steps[a] for a in args]
+            # Only whole numbers are folded, which is exact: proofs rest on these steps.
+            if op in ("-", "negative") and all(
+                s.op == "number" and s.value % 1 == 0 for s in steps
+            ):
+                return self.number(OPERATIONS[op].value(*(step.value for step in steps)))
+            return self.add(op, *args)
+
+        def lower(tree: Tree) -> int:
+            if not tree.parts:
+                return names[tree.text] if tree.kind == "name" else self.number(float(tree.text))
+            result, *rest = map(lower, tree.parts)
+            if tree.kind in ("call", "negative"):
+                return apply(tree.text or "negative", result, *rest)
+            for op, part in zip(tree.text[1:] or "^", rest, strict=False):
+                result = apply(op, result, part)
+            return result
+
+        return lower(_parsed(text))
+
     def position(self, step: Step) -> int:
         """Find a step that is in the program."""
         return self._positions[step]
+
+    def smoothness(self, position: int) -> str:
+        """Tell whether a step's own operation is "smooth", or has a "corner" or a "jump"."""
+        operation = OPERATIONS.get(self.steps[position].op)
+        return operation.smoothness if operation else "smooth"
 
     def needed(self, outputs: Iterable[int], into_delays: bool = True) -> list[int]:
         """List the steps that the outputs depend on, in order."""
@@ -93,6 +101,10 @@ class Program:
                 seen |= fresh
                 stack += fresh
         return sorted(seen)
+
+    def reads(self, outputs: Iterable[int], *ops: str) -> bool:
+        """Tell whether the outputs depend on a step of one of these kinds."""
+        return any(self.steps[i].op in ops for i in self.needed(outputs))
 
     def fold(self, outputs: Sequence[int], rule: Callable[[Step, list[T]], T]) -> list[T]:
         """Run the program in any algebra: `rule` maps a step and its arguments to a result."""
@@ -123,13 +135,13 @@ class Program:
                 if i in found:
                     continue
                 if len(args) == 2:
-                    found[i] = _ARITHMETIC[op](found[args[0]], found[args[1]])
+                    found[i] = _VALUES[op](found[args[0]], found[args[1]])
                 elif op == "parameter":
                     found[i] = params[value]
                 elif op in _VARYING:
                     found[i] = t if op == "time" else state[value]
                 else:
-                    found[i] = _ARITHMETIC[op](found[args[0]]) if args else value
+                    found[i] = _VALUES[op](found[args[0]]) if args else value
         return [found[i] for i in key]
 
     def values(
@@ -143,43 +155,21 @@ class Program:
 
         Times the machine epsilon, that is about the rounding error of the output.
         """
-        add = self.add
-        tiny = add("number", value=1e-290)
 
-        def rule(step: Step, args: list[tuple[int, int]]) -> tuple[int, int]:
-            this, sizes = self.position(step), [size for _, size in args]
-            own = add("abs", this)
-            if self.constant[this] or step.op in _VARYING:
-                return this, own
-            if step.op in ("+", "-"):
-                return this, add("+", *sizes)
-            if step.op == "*":
-                # Errors add, to first order. The product of two inflated sizes is far too large.
-                plain = [add("abs", value) for value, _ in args]
-                if plain[0] == sizes[0] or plain[1] == sizes[1]:
-                    return this, own if plain == sizes else add("*", *sizes)
-                return this, add("+", *map(partial(add, "*"), plain, sizes[::-1]))
-            if step.op == "/":
-                return this, add("/", sizes[0], add("abs", args[1][0]))
-            if step.op in ("negative", "abs"):
-                return this, sizes[0]
-            if step.op in ("sin", "cos", "tan", "sinh", "expm1"):
-                return this, add("+", own, sizes[0])
-            if step.op in ("^", "sqrt"):
-                base = add("+", add("abs", args[0][0]), tiny)
-                return this, add("*", own, add("/", sizes[0], base))
-            if step.op in ("min", "max"):
-                # Only the argument that is chosen counts, so a cut-off to zero is exact.
-                gaps = [add("abs", add("-", this, value)) for value, _ in args]
-                chosen = [add("/", tiny, add("+", gap, tiny)) for gap in gaps]
-                finite = [add("min", size, add("number", value=1e300)) for size in sizes]
-                return this, add("+", *map(partial(add, "*"), chosen, finite))
-            if step.op in ("tanh", "atan"):
-                return this, add("min", sizes[0], add("number", value=2.0))
-            if step.op == "log":
-                return this, add("+", own, add("number", value=1.0))
-            if step.op == "exp":
-                return this, add("+", own, add("*", own, sizes[0]))
-            return this, own
+        def rule(step: Step, sizes: list[int]) -> int:
+            this = self.position(step)
+            if self.constant[this] or step.op not in OPERATIONS:
+                return self.add("abs", this)
+            size = OPERATIONS[step.op].size
+            if step.op == "*":  # a factor in which nothing cancels only scales the other's size
+                plain = [s == self.add("abs", a) for a, s in zip(step.args, sizes, strict=True)]
+                size = (size, "U*V", "abs(f)")[sum(plain)]
+            u, v = step.args[0], step.args[-1]
+            return self.formula(size, f=this, u=u, v=v, U=sizes[0], V=sizes[-1])
 
-        return [size for _, size in self.fold(outputs, rule)]
+        return self.fold(outputs, rule)
+
+
+@cache
+def _parsed(formula: str) -> Tree:
+    return parse(f"f = {formula}")[0].tree

@@ -12,8 +12,8 @@ import numpy as np
 from ..errors import ModelError
 from ..inputs import number, positive
 from .model import Model, require_model
+from .operations import FUNCTIONS, OPERATIONS
 from .parser import Tree
-from .program import FUNCTIONS
 from .typeset import as_text
 
 _MAX_HARMONIC = 400  # enough for a day within a year
@@ -21,12 +21,17 @@ _SAMPLES = 2**16
 
 
 def frequencies(model: Model) -> list[float]:
-    """List the angular frequency of each sin, cos or tan whose angle is linear in t."""
+    """List the angular frequency of each sin, cos, tan or mod whose angle is linear in t."""
     program, unknown_state = model.system.program, np.full(len(model.states), np.nan)
-    angles = [step.args[0] for step in program.steps if step.op in ("sin", "cos", "tan")]
+    waves = [s for s in program.steps if s.op in OPERATIONS and OPERATIONS[s.op].period]
+    angles = [wave.args[0] for wave in waves]
     values = [program.values(angles, model.params, unknown_state, t) for t in (0.0, 1.0, 1024.0)]
     slopes = [(near - at, (far - at) / 1024) for at, near, far in zip(*values, strict=True)]
-    return [abs(b) for a, b in slopes if b != 0 and isclose(a, b, rel_tol=1e-6)]
+    return [
+        abs(far) * (2 * np.pi / OPERATIONS[wave.op].period)
+        for wave, (near, far) in zip(waves, slopes, strict=True)
+        if far != 0 and isclose(near, far, rel_tol=1e-6)
+    ]
 
 
 def season_length(model: Model) -> float | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any
@@ -12,33 +11,34 @@ import sympy as sp
 
 from ..errors import ModelError
 from ..inputs import Array
+from .operations import OPERATIONS
 from .program import Step
 from .system import System
 
 MAX_EXPANDED = 200_000
 _LARGEST_EXACT_POWER = 200
 
-ARITHMETIC: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": operator.pow,
-    "negative": operator.neg,
-}
-_OPERATIONS: dict[str, Callable[..., Any]] = ARITHMETIC | {
-    # SymPy differentiates Abs as a complex function.
-    "abs": lambda u: sp.Max(u, -u),
-    "expm1": lambda u: sp.exp(u) - 1,
-    "log1p": lambda u: sp.log(1 + u),
-    "min": sp.Min,
-    "max": sp.Max,
-}
+ARITHMETIC = {name: entry.sympy for name, entry in OPERATIONS.items() if entry.rational}
 
 
 def exact(value: float) -> sp.Rational:
     """Read a float as the decimal that it prints as, so that 0.1 is one tenth."""
     return sp.Rational(repr(float(value)))
+
+
+def _undefined_on_edges(slopes: sp.Matrix) -> sp.Matrix:
+    """Make derivatives NaN at a corner or a jump, where SymPy takes a mean or leaves a spike."""
+
+    def corner(u: sp.Expr, *_: sp.Expr) -> sp.Expr:
+        return sp.Piecewise((1, u > 0), (0, u < 0), (sp.nan, True))
+
+    def jump(u: sp.Expr) -> sp.Expr:
+        return sp.Piecewise((sp.nan, sp.Eq(u, 0)), (0, True))
+
+    slopes = slopes.replace(sp.Heaviside, corner).replace(sp.DiracDelta, jump)
+    if slopes.has(sp.Derivative):  # that of floor
+        slopes = slopes.replace(sp.Derivative, lambda whole, _: jump(whole - whole.args[0])).doit()
+    return slopes
 
 
 class Symbolic:
@@ -79,7 +79,7 @@ class Symbolic:
             if exponent.is_number and (large or abs(exponent.evalf()) > _LARGEST_EXACT_POWER):
                 exponent = exponent.evalf()
             args = [base, exponent]
-        result = (_OPERATIONS.get(step.op) or getattr(sp, step.op))(*args)
+        result = OPERATIONS[step.op].sympy(*args)
         if result.is_number and not ((value := result.evalf()).is_real and abs(value) < 1e308):
             raise ModelError("a constant part of the rates is infinite or undefined.")
         return result
@@ -104,12 +104,8 @@ class Symbolic:
         for (delay, i), past in self._past.items():
             matrices.setdefault(delay, sp.zeros(n, n))[:, i] = self._rates.diff(past)
 
-        def step(u: sp.Expr, *_: sp.Expr) -> sp.Expr:
-            # At a corner of abs, min or max there is no derivative; SymPy would take the mean.
-            return sp.Piecewise((1, u > 0), (0, u < 0), (sp.nan, True))
-
         return {
-            delay: matrix.replace(sp.Heaviside, step).xreplace(self._present).as_immutable()
+            delay: _undefined_on_edges(matrix).xreplace(self._present).as_immutable()
             for delay, matrix in matrices.items()
         }
 

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple, NoReturn
 
 from ..errors import ModelError, unknown
+from .operations import FUNCTIONS, SHORTHANDS
 from .parser import Equation, Tree, parse
-from .program import FUNCTIONS, Program, Step
+from .program import Program, Step
+from .typeset import as_text
 
-RESERVED = ("t", "pi", *FUNCTIONS)
+# A model may use the name of any other function as its own, so a new one breaks no model.
+RESERVED: tuple[str, ...] = ("t", "pi", "exp", "log", "sqrt", "abs", "min", "max")
+RESERVED += ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 MAX_DEPTH = 250
 MAX_STATES = 2_000
 _ONE = Step("number", value=1.0)
@@ -36,6 +40,19 @@ class System:
     rates: tuple[int, ...]
     lags: tuple[Lag, ...]
     seasonal: bool
+    inputs: tuple[str, ...] = ()
+
+    @cached_property
+    def switches(self) -> tuple[int, ...]:
+        """The steps at which the rates jump during a run: those of step, sign and mod."""
+        program = self.program
+        used = [i for i in program.needed(self.rates) if not program.constant[i]]
+        return tuple(i for i in used if program.smoothness(i) == "jump")
+
+    @cached_property
+    def state_switches(self) -> tuple[int, ...]:
+        """The `switches` that a state sets off, now or delayed. The others follow t alone."""
+        return tuple(i for i in self.switches if self.program.reads([i], "state", "past"))
 
     def parameters_in(self, *outputs: int) -> list[str]:
         """Name the parameters that these steps use, other than in the delays of past values."""
@@ -50,6 +67,8 @@ def build(text: str, parameters: tuple[str, ...]) -> System:
     builder = _Builder(equations, parameters)
     results = [builder.lower(equation.tree, None) for equation in equations]
     rates = tuple(r for r, equation in zip(results, equations, strict=True) if equation.is_rate)
+    for equation in equations:
+        builder.require_finite(equation.tree)
     if not rates:
         raise ModelError("the model has no rate. Write one line such as N' = r*N for each state.")
     program = builder.program
@@ -110,6 +129,18 @@ class _Builder:
         self.depth -= 1
         return result
 
+    def require_finite(self, tree: Tree) -> None:
+        """Refuse a part of a sum or a product that holds only numbers, and is out of range."""
+        parts = tree.parts if tree.kind in ("sum", "product", "negative", "group") else ()
+        for part, op in zip(parts, tree.text or "+", strict=False):
+            if op != "/":
+                self.require_finite(part)
+        if tree.parts and not any(t.kind == "name" for t in tree.walk()):
+            (value,) = self.program.values([self.lower(tree, None)], {})
+            if not math.isfinite(value):
+                shown = as_text(tree)[:60]
+                _fail(tree, f"{shown} is infinite or undefined. Numbers end at about 1e308.")
+
     def apply(self, op: str, *args: int) -> int:
         """Add an operation. 1 − exp(u) and log(1 + u) take forms that are accurate for small u."""
         add, steps = self.program.add, [self.program.steps[a] for a in args]
@@ -155,16 +186,21 @@ class _Builder:
         if name in self.parameters or name in ("t", "pi"):
             _fail(tree, f"{name!r} is not a function or a state. For a product write {name}*(...).")
         if name not in FUNCTIONS and name not in self.defined:
-            hint = "unknown function 'ln'. Write log(...)." if name == "ln" else ""
-            _fail(tree, hint or unknown("name", name, [*FUNCTIONS, *self.defined]))
+            _fail(tree, unknown("name", name, [*FUNCTIONS, *self.defined]))
         if name in ("min", "max"):
             if len(tree.parts) < 2:
                 _fail(tree, f"{name} takes two or more arguments.")
             return reduce(lambda a, b: add(name, a, b), [self.lower(p, shift) for p in tree.parts])
-        if len(tree.parts) > 1:
-            _fail(tree, f"{name} takes one argument. A decimal comma must be written as a point.")
-        if name in FUNCTIONS:
-            return self.apply(name, self.lower(tree.parts[0], shift))
+        count = 1 if name in self.defined else FUNCTIONS[name]
+        if len(tree.parts) != count:
+            wanted = "one argument" if count == 1 else "two arguments"
+            _fail(tree, f"{name} takes {wanted}. A decimal comma must be written as a point.")
+        if name not in self.defined:
+            args = [self.lower(part, shift) for part in tree.parts]
+            if name in SHORTHANDS:
+                whole = self.program.formula(SHORTHANDS[name][0], u=args[0], v=args[-1])
+                name, args = self.program.steps[whole].op, list(self.program.steps[whole].args)
+            return self.apply(name, *args)
         for term in self.delay_terms(tree):
             shift = term if shift is None else add("+", shift, term)
         return self.name(tree, shift)

@@ -5,16 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from .operations import OPERATIONS
 from .parser import Equation, Tree
 
 _GREEK = re.compile(
     "alpha|beta|[gG]amma|[dD]elta|epsilon|zeta|eta|[tT]heta|iota|kappa|[lL]ambda|mu|nu|[xX]i"
     "|[pP]i|rho|[sS]igma|tau|[uU]psilon|[pP]hi|chi|[pP]si|[oO]mega|var(?:epsilon|rho|phi|theta)"
 )
-_OPERATORS = {"atan": r"\arctan"} | {
-    name: "\\" + name
-    for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max")
-}
 
 
 def latex(equations: Iterable[Equation]) -> str:
@@ -89,6 +86,5 @@ def _typeset(tree: Tree) -> str:
         above, below = (_factors(row) if row[1:] else _bare(row[0]) for row in rows)
         return rf"\frac{{{above}}}{{{below}}}"
     inner = ", ".join(map(_typeset, parts))
-    if text in ("sqrt", "abs"):
-        return rf"\sqrt{{{inner}}}" if text == "sqrt" else rf"\left|{inner}\right|"
-    return (_OPERATORS.get(text) or symbol(text)) + _bracket(inner)
+    form = (text in OPERATIONS and OPERATIONS[text].latex) or symbol(text)
+    return form % inner if "%s" in form else form + _bracket(inner)

@@ -15,19 +15,29 @@ import llvmlite.binding as llvm
 import numpy as np
 from numba.core.codegen import get_host_cpu_features
 
+from ..equations.operations import OPERATIONS
 from ..equations.program import Step
 from ..equations.system import System
 from ..inputs import Array
 from .logarithms import in_logarithms
 from .tableau import SUMS
 
-_INSTRUCTIONS = {"+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv", "negative": "fneg"}
-_CALLS = {
-    "^": "llvm.pow.f64",
-    "sqrt": "llvm.sqrt.f64",
-    "abs": "llvm.fabs.f64",
-    "min": "llvm.minimum.f64",
-    "max": "llvm.maximum.f64",
+# The functions of the table that neither LLVM nor the C library has. Each keeps a NaN.
+_OWN = {
+    "@step": """define internal double @step(double %u) {
+  %on = fcmp oge double %u, 0.0
+  %level = uitofp i1 %on to double
+  %nan = fcmp uno double %u, 0.0
+  %f = select i1 %nan, double %u, double %level
+  ret double %f
+}""",
+    "@sign": """define internal double @sign(double %u) {
+  %off = fcmp one double %u, 0.0
+  %one = call double @llvm.copysign.f64(double 1.0, double %u)
+  %f = select i1 %off, double %one, double %u
+  ret double %f
+}
+declare double @llvm.copysign.f64(double, double)""",
 }
 
 # The stages of an explicit step (see `tableau.Tableau`), with the rates written into the loop.
@@ -198,15 +208,15 @@ class Compiled:
         return "\n".join(lines)
 
     def _instruction(self, step: Step, operands: list[str]) -> str:
-        if step.op in _INSTRUCTIONS:
-            return f"{_INSTRUCTIONS[step.op]} double {', '.join(operands)}"
-        callee, typed = _CALLS.get(step.op, step.op), [f"double {value}" for value in operands]
+        callee, typed = OPERATIONS[step.op].llvm, [f"double {value}" for value in operands]
+        if not callee.startswith("@"):
+            return f"{callee} double {', '.join(operands)}"
         last = self._program.steps[step.args[-1]]
         if step.op == "^" and last.op == "number" and last.value in range(17):
-            callee, typed[1] = "llvm.powi.f64.i32", f"i32 {int(last.value)}"
+            callee, typed[1] = "@llvm.powi.f64.i32", f"i32 {int(last.value)}"
         types = ", ".join(argument.split()[0] for argument in typed)
-        self._declarations.add(f"declare double @{callee}({types})")
-        return f"call double @{callee}({', '.join(typed)})"
+        self._declarations.add(_OWN.get(callee) or f"declare double {callee}({types})")
+        return f"call double {callee}({', '.join(typed)})"
 
 
 compiled = lru_cache(maxsize=64)(Compiled)

@@ -12,13 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..equations.operations import OPERATIONS
 from ..equations.program import Program, Step
 from ..equations.system import System
 from ..inputs import Array
 from .ranges import LOG_OF_ZERO
-
-# The functions with f(v)/v → 1 as v → 0.
-_TANGENT_TO_IDENTITY = ("sin", "tan", "atan", "sinh", "tanh", "expm1", "log1p")
 
 
 def logarithms(values: Array, in_logs: Any) -> Array:
@@ -36,12 +34,15 @@ def keeps_sign(system: System) -> tuple[bool, ...]:
     def factors(step: Step, args: list[set[int]]) -> set[int]:
         if step.op == "state":
             return {step.value}
-        if step.op in ("+", "-", "negative"):
+        scaling = OPERATIONS[step.op].scaling if step.op in OPERATIONS else None
+        if scaling == "sum" or step.op == "negative":
             return set.intersection(*args)
         if step.op == "^":
             power = system.program.steps[step.args[1]]
             return args[0] if power.op == "number" and power.value >= 1 else set()
-        return args[0] | args[1] if step.op == "*" else args[0] if step.op == "/" else set()
+        if scaling == "product":
+            return args[0] | args[1]
+        return args[0] if scaling == "quotient" else set()
 
     return tuple(i in found for i, found in enumerate(system.program.fold(system.rates, factors)))
 
@@ -71,9 +72,7 @@ def _combine(left: dict[int, int], right: dict[int, int], sign: int) -> dict[int
 class _WideArithmetic:
     def __init__(self, program: Program, logged: frozenset[int]) -> None:
         self.program, self.add, self.logged = program, program.add, logged
-
-    def number(self, value: float) -> int:
-        return self.add("number", value=float(value))
+        self.number = program.number
 
     def total(self, exponent: dict[int, int]) -> int:
         result = self.number(0)
@@ -96,12 +95,13 @@ class _WideArithmetic:
         if not any(arg.exponent for arg in args):
             return _Wide(add(op, *(arg.factor for arg in args), value=step.value), {})
         first, last = args[0], args[-1]
-        if op in ("*", "/"):
-            exponent = _combine(first.exponent, last.exponent, 1 if op == "*" else -1)
+        scaling = OPERATIONS[op].scaling
+        if scaling in ("product", "quotient"):
+            exponent = _combine(first.exponent, last.exponent, 1 if scaling == "product" else -1)
             return _Wide(add(op, first.factor, last.factor), exponent)
-        if op in ("negative", "abs"):
-            return _Wide(add(op, first.factor), first.exponent)
-        if op in ("+", "-", "min", "max"):
+        if scaling in ("same", "sign"):
+            return _Wide(add(op, first.factor), first.exponent if scaling == "same" else {})
+        if scaling in ("sum", "choice"):
             unit = first.exponent
             if unit != last.exponent:  # work in units of the larger of the two
                 logs = [
@@ -110,14 +110,14 @@ class _WideArithmetic:
                 ]
                 unit = {add("max", add("max", *logs), self.number(LOG_OF_ZERO)): 1}
             return _Wide(add(op, self.scaled(first, unit), self.scaled(last, unit)), unit)
-        if op in ("^", "sqrt"):
+        if scaling == "power":
             power = self.scaled(last, {}) if op == "^" else self.number(0.5)
             exponent = {add("*", power, self.total(first.exponent)): 1}
             return _Wide(add("^", first.factor, power), exponent)
-        if op == "log":
+        if scaling == "log":
             return _Wide(add("+", add("log", first.factor), self.total(first.exponent)), {})
         plain = self.scaled(first, {})
-        if op in _TANGENT_TO_IDENTITY:
+        if scaling == "linear":
             nonzero = add("+", plain, self.number(1e-200))
             ratio = add("/", add(op, nonzero), nonzero)
             return _Wide(add("*", first.factor, ratio), first.exponent)

@@ -9,11 +9,10 @@ import json
 from collections.abc import Mapping, Sequence
 
 from ..equations.derivatives import tangent
+from ..equations.operations import OPERATIONS
 from ..equations.program import Program, Step
 from ..equations.system import System
 from ..integrators.logarithms import in_logarithms
-
-_FORMS = {op: f"{{}} {op} {{}}" for op in "+-*/"} | {"^": "{} ** {}", "negative": "-{}"}
 
 
 def for_solver(system: System, logged: Sequence[bool]) -> str:
@@ -68,7 +67,7 @@ def _statements(
         elif step.op == "parameter":
             value = f"p[{system.parameters.index(step.value)}]"
         else:
-            value = _FORMS.get(step.op, f"Math.{step.op}({', '.join(args)})").format(*args)
+            value = OPERATIONS[step.op].javascript.format(*args)
         position = program.position(step)
         name = f"v{position}"
         (constants if program.constant[position] else varying)[name] = f"const {name} = {value};"
