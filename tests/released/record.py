@@ -85,6 +85,8 @@ if __name__ == "__main__":
     for name, table in {"interface": interface(), "modules": modules()}.items():
         rows = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in table.items()]
         (FILES / f"{name}.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
+    decay = ed.Model("x' = -k*x + m", {"k": 1, "m": 0})
+    ed.sweep(lambda m: m.params["k"] ** 2, decay, {"k": [2, 3]}, folder=FILES / "sweep", workers=1)
     stored = results()
     stored["paper"].check("threshold", np.pi / 2)
     (FILES / "results.pickle").write_bytes(pickle.dumps(stored))

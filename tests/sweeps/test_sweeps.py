@@ -108,7 +108,7 @@ def test_a_function_that_cannot_be_sent_is_refused():
 def test_long_work_shows_a_progress_bar(monkeypatch, capsys):
     ed.sweep(id, DECAY, GRID, workers=1)
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr("ecodelay.sweeps.grids._QUIET_SECONDS", 0)
+    monkeypatch.setattr("ecodelay.progress.QUIET_SECONDS", 0)
     ed.sweep(id, DECAY, GRID, workers=1)
     assert "/6" in capsys.readouterr().err
 
@@ -237,3 +237,17 @@ def test_prcc_counts_failed_samples():
 def test_prcc_does_not_drop_an_imaginary_part(hutchinson):
     with pytest.raises(ed.AnalysisError, match="complex"), pytest.warns(UserWarning):
         ed.prcc(lambda model: ed.roots(model, 2)[0], hutchinson, {"r": (1, 2)}, 5, workers=1)
+
+
+def test_prcc_leaves_out_an_entry_that_is_constant_and_computes_the_rest():
+    ranges = {"k": (0.5, 2), "m": (0, 3)}
+    with pytest.warns(UserWarning, match="in 1 of its 2 entries.*NaN"):
+        result = ed.prcc(lambda m: ed.solve(m, 1, 2)([0, 2])[0], DECAY, ranges, 40, workers=1)
+    assert np.isnan(result.values[:, 0]).all() and np.isnan(result.p_values[:, 0]).all()
+    assert result.values[0, 1] < -0.8 and result.values[1, 1] > 0.8
+
+
+def test_prcc_warns_when_it_ranks_the_solvers_noise():
+    logistic = ed.Model("N' = r*N*(1 - N)", {"r": 1})
+    with pytest.warns(UserWarning, match="solver's noise"):
+        ed.prcc(lambda m: ed.solve(m, 0.1, 200).y.max(), logistic, {"r": (1, 2)}, 30, workers=1)

@@ -55,6 +55,7 @@ def setup(app: Any) -> dict[str, bool]:
     def hand_over(app: Any, page: str, source: list[str]) -> None:
         if notebook := executed.pop(Path(app.env.doc2path(page)), None):
             notebook["metadata"]["mystnb"] = {"execution_mode": "off"}
+            notebook["metadata"].pop("widgets", None)  # a page has no kernel to use their state
             source[0] = json.dumps(notebook)
 
     app.connect("env-before-read-docs", run_ahead)

@@ -1,132 +1,124 @@
-"""Keep the finished points of a sweep in a folder, under a fingerprint of what made them."""
+"""Keep the finished points of a sweep in a folder.
+
+A subfolder is named FUNCTION-RELEASE, by the hashes of the function and of the code installed. It
+has one file for each model: a checksum, the pickled result, and the hashes of the files that were
+read. The first release named a subfolder by one hash of both, and kept no hashes of files.
+"""
 
 from __future__ import annotations
 
 import hashlib
+import io
 import os
 import pickle
+import re
 import sys
-import sysconfig
-from collections.abc import Iterator
-from functools import cache, cached_property
+from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
 from typing import Any
 from uuid import uuid4
 
 import joblib
-from joblib.externals.loky.backend.reduction import dumps
-from joblib.hashing import NumpyHasher
 
 from ..equations.model import Model
 from ..errors import ModelError
+from .fingerprints import Fingerprint
+from .parcel import Outcome, pack
 
-_INSTALLED = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
+_SUBFOLDER = re.compile("[0-9a-f]{32}(-[0-9a-f]{16})?")
+_CHECKSUM = 32  # bytes
 
 
 class Checkpoints:
-    """One file for each model, in a subfolder for each function."""
+    """The points of one function in one folder."""
 
     def __init__(self, folder: str | os.PathLike[str], function: Any) -> None:
         try:
-            fingerprint = _Fingerprint().hash((_own_source(), function))
-        except (pickle.PicklingError, TypeError) as error:
+            fingerprint = Fingerprint(function)
+        except TypeError as error:
             raise ModelError(
                 f"the function uses something that cannot be compared between runs: {error}"
             ) from None
+        versions = {p: getattr(sys.modules.get(p), "__version__", "") for p in fingerprint.packages}
+        release = hashlib.sha256(repr((_own_source(), sorted(versions.items()))).encode())
+        self._function, self._file_hash = fingerprint.digest, cache(_file_hash)
         try:
-            self.folder: Path = Path(folder).expanduser() / fingerprint
+            root = Path(folder).expanduser().absolute()
+            self.folder = root / f"{self._function}-{release.hexdigest()[:16]}"
             self.folder.mkdir(parents=True, exist_ok=True)
         except (OSError, TypeError) as error:
             raise ModelError(f"cannot keep points in the folder {folder!r}: {error}") from None
 
-    def _path(self, model: Model) -> Path:
-        return self.folder / str(joblib.hash(repr((model.text, sorted(model.params.items())))))
+    def load(self, models: Mapping[int, Model], folder: Path | None = None) -> dict[int, Any]:
+        """Return the results that are kept whole, and whose files have not changed."""
+        results = {}
+        for k, model in models.items():
+            try:
+                raw = ((folder or self.folder) / _name(model)).read_bytes()
+                if hashlib.sha256(raw[_CHECKSUM:]).digest() != raw[:_CHECKSUM]:
+                    continue
+                result = pickle.load(data := io.BytesIO(raw[_CHECKSUM:]))
+                files = pickle.loads(rest) if (rest := data.read()) else {}
+            except (OSError, ImportError, AttributeError):
+                continue
+            if all(self._file_hash(path) == known for path, known in files.items()):
+                results[k] = result
+        return results
 
-    def load(self, model: Model) -> Any:
-        """Return a kept result. Raises `KeyError` if there is none, or if its file is damaged."""
-        try:
-            raw = self._path(model).read_bytes()
-            if hashlib.sha256(raw[32:]).digest() == raw[:32]:
-                return pickle.loads(raw[32:])
-        except (OSError, ImportError, AttributeError):
-            pass
-        raise KeyError(model)
-
-    def save(self, model: Model, result: Any) -> None:
-        """Keep a result. An interrupt leaves the whole file or none."""
-        data, draft = bytes(dumps(result)), self.folder / f"{uuid4().hex}.part"
+    def save(self, model: Model, outcome: Outcome) -> Outcome:
+        """Keep a result, or return why it cannot be kept. An interrupt leaves all or nothing."""
+        if (packed := pack(outcome)).cause:
+            return packed._replace(result=None)
+        data = packed.result + pickle.dumps({p: self._file_hash(p) for p in outcome.files})
+        draft = self.folder / f"{uuid4().hex}.part"
         draft.write_bytes(hashlib.sha256(data).digest() + data)
-        draft.replace(self._path(model))
+        draft.replace(self.folder / _name(model))
+        return outcome
+
+    def of_other_releases(self, models: Mapping[int, Model]) -> list[Path]:
+        """List the subfolders in which another release kept any of these models, newest first."""
+        release = self.folder.name.removeprefix(self._function)
+        others = [
+            path
+            for path in self.folder.parent.iterdir()
+            if _SUBFOLDER.fullmatch(path.name) and not path.name.endswith(release)
+        ]
+        names = {_name(model) for model in models.values()} if others else set()
+        holding = [path for path in others if not names.isdisjoint(os.listdir(path))]
+        return sorted(holding, key=os.path.getmtime, reverse=True)
+
+    def reuse(self, models: Mapping[int, Model]) -> dict[int, Any]:
+        """Take the points of other releases, or refuse if they may be another function's."""
+        folders = self.of_other_releases(models)
+        own = [path for path in folders if path.name.startswith(f"{self._function}-")]
+        if folders and not own and (len(folders) > 1 or "-" in folders[0].name):
+            names = ", ".join(path.name for path in folders[:4])
+            raise ModelError(
+                f"reuse cannot tell which points in {self.folder.parent} are this function's. "
+                f"Other releases kept these models in {len(folders)} subfolder(s): {names}. To "
+                f"take one, rename it {self.folder.name}, in place of the one of that name."
+            )
+        taken: dict[int, Any] = {}
+        for path in reversed(own or folders):
+            taken |= self.load(models, path)
+        return taken
+
+
+def _name(model: Model) -> str:
+    key = repr((model.text, sorted(model.params.items())))
+    inputs = getattr(model, "inputs", None)
+    return str(joblib.hash(key + Fingerprint(sorted(inputs.items())).digest if inputs else key))
+
+
+def _file_hash(path: str) -> bytes | None:
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+    except OSError:
+        return None
 
 
 @cache
-def _own_source() -> list[bytes]:
-    return [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
-
-
-def _release(name: str) -> str:
-    """Name an installed module with its version. The user's own modules give an empty text."""
-    package, path = name.partition(".")[0], getattr(sys.modules.get(name), "__file__", None)
-    known = path.startswith(_INSTALLED) if path else name in sys.builtin_module_names
-    if name == "__main__" or not (known or package == __name__.partition(".")[0]):
-        return ""
-    return f"{name} {getattr(sys.modules[package], '__version__', '')}"
-
-
-class _Fingerprint(NumpyHasher):  # type: ignore[misc]
-    """Hashes the user's code by what it does and uses, and installed code by name and version.
-
-    Pickle alone would take a function's name for the function, and miss every change to it.
-    """
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.seen: dict[int, Any] = {}
-
-    def save(self, thing: Any) -> None:
-        if isinstance(thing, CodeType):
-            thing = [thing.co_code, list(thing.co_consts), list(thing.co_names)]
-        elif isinstance(thing, frozenset):
-            thing = set(thing)
-        elif isinstance(thing, property | cached_property):
-            thing = [thing.fget if isinstance(thing, property) else thing.func]
-        elif isinstance(thing, ModuleType):
-            thing = _release(thing.__name__) or self._contents(thing)
-        elif isinstance(thing, type | FunctionType) or hasattr(thing, "__wrapped__"):
-            release = _release(thing.__module__ or "__main__")
-            if release and "<" not in getattr(thing, "__qualname__", ""):
-                self._hash.update(release.encode())
-            else:
-                thing = self._contents(thing)
-        super().save(thing)
-
-    def save_reduce(self, *args: Any, obj: Any = None) -> None:
-        if obj is not None and not _release(type(obj).__module__):  # an object of the user's class
-            self.save([type(obj), *args[1:3], *(list(items or ()) for items in args[3:5])])
-        else:
-            super().save_reduce(*args, obj=obj)
-
-    def _contents(self, thing: Any) -> Any:
-        if id(thing) in self.seen:
-            return list(self.seen).index(id(thing))
-        self.seen[id(thing)] = thing
-        if isinstance(thing, FunctionType):
-            names = sorted(set(_names(thing.__code__)))
-            imported = {k: sys.modules[k] for k in names if k in sys.modules and not _release(k)}
-            used = imported | {k: thing.__globals__[k] for k in names if k in thing.__globals__}
-            cells = [cell.cell_contents for cell in thing.__closure__ or ()]
-            defaults = [thing.__defaults__, thing.__kwdefaults__]
-            return [thing.__code__, defaults, cells, used, vars(thing)]
-        if not isinstance(thing, type | ModuleType):
-            return [thing.__wrapped__]
-        members = vars(thing).items()
-        shown = {k: v for k, v in members if callable(v) or not k.startswith(("__", "_abc_"))}
-        return [thing.__name__, getattr(thing, "__bases__", ()), shown]
+def _own_source() -> list[bytes | None]:
+    return [_file_hash(str(path)) for path in sorted(Path(__file__).parents[1].rglob("*.py"))]

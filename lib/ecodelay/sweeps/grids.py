@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-import sys
-import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import BrokenExecutor
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from itertools import product
 from os import PathLike
-from pickle import PicklingError
 from typing import Any, NamedTuple
 
-import joblib
 import numpy as np
 from numpy.typing import NDArray
 
 from ..equations.model import Model, require_model
 from ..errors import ModelError
-from ..inputs import Array, position, row_of_numbers, whole
+from ..inputs import Array, position, row_of_numbers
+from ..progress import bar
 from .checkpoints import Checkpoints
-from .parcel import Parcel
+from .dispatch import outcomes
+from .parcel import Parcel, cause_of
 
 MAX_POINTS = 10_000_000
-_QUIET_SECONDS = 3
-# joblib's own batches grow ten times as long, and leave one worker idle during another's last.
-_BATCH_SECONDS = 0.03
 
 
 class Failure(NamedTuple):
@@ -61,41 +55,63 @@ def sweep(
     workers: int | None = None,
     folder: str | PathLike[str] | None = None,
     progress: bool = True,
+    reuse: bool = False,
 ) -> Sweep:
-    """Call `function(model)` at each point of a grid, such as `{"k": [1, 2], "m": [0.1, 0.2]}`.
+    """Call a function at each point of a grid, on all cores, with the results of a plain loop.
 
-    In place of a model and a grid, it takes a list of models. A point that raises an error is
-    listed in `.failures`, with one warning, and the others are kept.
+    A point that raises an error is listed in `.failures`, with one warning, and the others are
+    kept. If the function draws from a shared random generator, or changes a variable that it uses,
+    the points run in order in this process.
 
-    The points run in worker processes: one for each core, or `workers`, or those of an enclosing
-    `joblib.parallel_config`. `folder` keeps each finished point, and a later sweep of the same
-    function and model reads it back.
+    Parameters
+    ----------
+    function
+        Takes a model, and returns anything that can be pickled.
+    model, grid
+        A model and a dict of values by parameter; or a list of models, and no grid.
+    workers
+        How many processes to start; 1 starts none. By default this process works beside one for
+        each further core, or an enclosing `joblib.parallel_config` decides.
+    folder
+        Keeps each finished point. A later sweep of the same function and model reads it back.
+    progress
+        Show a bar on long work.
+    reuse
+        Also take the points that another release kept in `folder`.
+
+    Examples
+    --------
+    >>> model = Model("x' = -k*x", {"k": 1})
+    >>> sweep(lambda m: m.params["k"] ** 2, model, {"k": [1, 2, 3]}).values
+    array([1., 4., 9.])
     """
     if not callable(function):
         raise ModelError(f"sweep takes a function first, not a {type(function).__name__}.")
+    if reuse and folder is None:
+        raise ModelError("reuse=True takes points from a folder, and none is given.")
     axes, shape, points = _points(model, grid)
-    store = None if folder is None else Checkpoints(folder, function)
-    results: dict[int, Any] = {}
     causes: dict[int, str] = {}
     models: dict[int, Model] = {}
     for k, (base, changes) in enumerate(points):
         try:
             models[k] = base.replace(changes) if changes else base
         except ModelError as error:
-            causes[k] = _cause(error)
-        if store and k in models:
-            with suppress(KeyError):
-                results[k] = store.load(models[k])
+            causes[k] = cause_of(error)
+    store = None if folder is None else Checkpoints(folder, function)
+    results = _stored(store, models, reuse) if store else {}
     pending = {k: point for k, point in models.items() if k not in results}
-    with _bar(len(pending), progress) as bar:
-        for k, result, cause in _outcomes(Parcel(function), pending, workers):
-            if cause:
-                causes[k] = cause
+    computed = outcomes(Parcel(function, watch=bool(store)), pending, workers)
+    with bar(len(pending), "point", progress) as shown, closing(computed):
+        for outcome in computed:
+            if store and not outcome.cause:
+                outcome = store.save(models[outcome.k], outcome)
+            shown.update(outcome.k not in results and outcome.k not in causes)
+            results.pop(outcome.k, None)
+            causes.pop(outcome.k, None)
+            if outcome.cause:
+                causes[outcome.k] = outcome.cause
             else:
-                results[k] = result
-                if store:
-                    store.save(models[k], result)
-            bar.update()
+                results[outcome.k] = outcome.result
 
     failures = [
         Failure(tuple(map(int, np.unravel_index(k, shape))), points[k][1], causes[k])
@@ -136,57 +152,20 @@ def _points(
     return axes, shape, [(model, dict(zip(axes, row, strict=True))) for row in rows]
 
 
-def _cause(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"
-
-
-def _attempt(function: Callable[[Model], Any], k: int, model: Model) -> tuple[int, Any, str]:
-    try:
-        return k, function(model), ""
-    except Exception as error:
-        return k, None, _cause(error)
-
-
-def _outcomes(
-    function: Callable[[Model], Any], pending: dict[int, Model], workers: int | None
-) -> Iterator[tuple[int, Any, str]]:
-    """Yield each point's result or cause of failure as it comes in, emptying `pending`."""
-    configured = joblib.parallel.get_active_backend()[1] or -1
-    jobs = configured if workers in (None, -1) else whole(workers, "workers")
-    # After a worker dies the points run one by one, until one of them kills a worker alone.
-    singly = False
-    while pending:
-        batch = [next(iter(pending))] if singly else list(pending)
-        parallel = joblib.Parallel(jobs, return_as="generator_unordered", max_nbytes=None)
-        attempt, count = joblib.delayed(_attempt), joblib.effective_n_jobs(jobs)
-        start = time.perf_counter()
-        try:
-            outcomes = parallel([attempt(function, k, pending[k]) for k in batch])
-            for done, outcome in enumerate(outcomes):
-                pace = done / count / (time.perf_counter() - start)
-                parallel.batch_size = 1 + int(_BATCH_SECONDS * pace)
-                del pending[outcome[0]]
-                yield outcome
-        except PicklingError as error:
-            raise ModelError(
-                "the function, or something that it uses, cannot be sent to a worker process. "
-                "Pass workers=1 to run it in this one."
-            ) from error
-        except BrokenExecutor as error:
-            if singly:
-                del pending[batch[0]]
-                yield batch[0], None, f"its worker process died. {_cause(error)}"
-            singly = not singly
-
-
-def _bar(total: int, wanted: bool) -> Any:
-    """Make a progress bar that appears on long work, unless a notebook is run unattended."""
-    from tqdm.auto import tqdm
-
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    attended = getattr(shell, "parent_header", {}).get("content", {}).get("allow_stdin", True)
-    hidden = not (wanted and attended)
-    return tqdm(total=total, delay=_QUIET_SECONDS, leave=False, unit="point", disable=hidden)
+def _stored(store: Checkpoints, models: dict[int, Model], reuse: bool) -> dict[int, Any]:
+    """Read what the folder holds, and say so if another release holds more."""
+    results = store.load(models)
+    missing = {k: model for k, model in models.items() if k not in results}
+    if reuse:
+        return results | store.reuse(missing)
+    if store.of_other_releases(missing):
+        warnings.warn(
+            f"{store.folder.parent} holds points for these models from another release of "
+            "ecodelay, or of a package that the function uses. They are computed again; "
+            "pass reuse=True to take them.",
+            stacklevel=3,
+        )
+    return results
 
 
 def _stacked(results: dict[int, Any], shape: tuple[int, ...]) -> NDArray[Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,9 @@ from ..equations.model import Model, require_model
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, ranges_of, whole
 from .grids import Failure, sweep
+
+# A result that varies by a smaller share of itself is within ten times the default rtol of `solve`.
+_NOISE = 1e-7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,10 +51,34 @@ def prcc(
 ) -> Sensitivity:
     """Correlate the ranks of `function(model)` with each parameter's, the others held constant.
 
-    The parameters are uniform on their `ranges`, drawn as a Latin hypercube. A p-value is
-    two-sided, from Student's t with n − k − 1 degrees of freedom for n samples and k parameters.
-    A sample that raises an error or is not finite is listed in `.failures`, with a warning.
-    Further `options` go to `sweep`.
+    A p-value is two-sided, from Student's t with n − k − 1 degrees of freedom for n samples and k
+    parameters. A sample that raises an error or is not finite is listed in `.failures`. An entry
+    of the result that never varies gets NaN. Each of these comes with a warning, and so does an
+    entry that varies no more than a solver's error.
+
+    Parameters
+    ----------
+    function
+        Takes a model, and returns a number or an array of one shape.
+    model
+        Gives the parameters that do not vary.
+    ranges
+        A pair (low, high) for each that does. They are drawn uniformly, as a Latin hypercube.
+    samples, seed
+        How many are drawn, and the seed of the draw.
+    **options
+        These go to `sweep`.
+
+    Examples
+    --------
+    >>> model = Model("x' = a - b*x", {"a": 1, "b": 1})
+    >>> ranges = {"a": (1, 2), "b": (1, 2)}
+    >>> prcc(lambda m: m.params["a"] / m.params["b"], model, ranges, 100).values.round()
+    array([ 1., -1.])
+
+    References
+    ----------
+    The partial rank correlation coefficient, with Latin hypercube sampling.
     """
     require_model(model)
     ranges = ranges_of(ranges, model.system.parameters, "the ranges")
@@ -75,14 +103,32 @@ def prcc(
     if swept.values.dtype == object:
         raise ModelError("the function must return a number, or arrays of one shape.")
     inputs = stats.rankdata(points[kept], axis=0)
-    outputs = stats.rankdata(swept.values[kept].reshape(kept.sum(), -1), axis=0)
-    if np.any(np.ptp(outputs, axis=0) == 0):
-        raise AnalysisError("a result is the same in every sample, so it has no correlation.")
-    values = np.array([_partial_correlation(inputs, j, outputs) for j in range(k)])
+    outputs = swept.values[kept].reshape(kept.sum(), -1)
+    constant, ranks = _constant_entries(outputs), stats.rankdata(outputs, axis=0)
+    values = np.array([_partial_correlation(inputs, j, ranks) for j in range(k)])
+    values[:, constant] = np.nan
     values, freedom = values.reshape(k, *swept.values.shape[1:]), kept.sum() - k - 1
     t = values * np.sqrt(freedom / np.maximum(1 - values**2, 1e-300))
     p_values = 2 * stats.t.sf(np.abs(t), freedom)
     return Sensitivity(tuple(ranges), values, p_values, points, swept.values, failures)
+
+
+def _constant_entries(outputs: Array) -> Any:
+    """Mark the columns that never vary. Warn of those, and of any that vary only by noise."""
+    constant = np.ptp(outputs, axis=0) == 0
+    if constant.all():
+        raise AnalysisError("a result is the same in every sample, so it has no correlation.")
+    spread = stats.median_abs_deviation(outputs, axis=0)
+    noisy = (spread > 0) & (spread < _NOISE * np.abs(np.median(outputs, axis=0)))
+    notes = {
+        "is the same in every sample, so its correlations are NaN": constant,
+        f"varies by under {_NOISE:g} of its size, so its ranks may be the solver's noise": noisy,
+    }
+    for note, marked in notes.items():
+        if marked.any():
+            entries = f"in {marked.sum()} of its {marked.size} entries, " * (marked.size > 1)
+            warnings.warn(f"{entries}the result {note}.", stacklevel=3)
+    return constant
 
 
 def _partial_correlation(inputs: Array, j: int, outputs: Array) -> Array:

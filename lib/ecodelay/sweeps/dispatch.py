@@ -1,0 +1,83 @@
+"""Choose where the points of a sweep run, so that the results are those of a plain loop."""
+
+from __future__ import annotations
+
+import multiprocessing
+import time
+import warnings
+from collections import deque
+from collections.abc import Generator, Iterator
+
+import joblib
+
+from ..equations.model import Model
+from ..errors import ModelError
+from ..inputs import whole
+from ..progress import QUIET_SECONDS
+from .parcel import Outcome, Parcel
+from .workers import Pool, Stateful
+
+_BATCHES_PER_JOB = 8  # on a backend of joblib's, whose pace is not known in advance
+_sweeping = False  # a sweep inside a sweep has no cores to spare
+
+
+def outcomes(
+    parcel: Parcel, points: dict[int, Model], workers: int | None
+) -> Generator[Outcome, None, None]:
+    """Yield each point's outcome. If a point comes twice, the later outcome stands."""
+    global _sweeping
+    backend, configured = joblib.parallel.get_active_backend()
+    chosen = workers not in (None, -1)
+    jobs = whole(workers, "workers") if chosen else joblib.effective_n_jobs(configured or -1)
+    remote = type(backend).__name__ not in ("LokyBackend", "MultiprocessingBackend")
+    busy = _sweeping or (multiprocessing.current_process().daemon and not remote)
+    left, start, reason = dict(points), time.perf_counter(), ""
+    if jobs > 1 and len(points) > (not chosen) and not busy:
+        if getattr(backend, "supports_sharedmem", False):  # threads, which copy nothing
+            tasks = [joblib.delayed(parcel.attempt)(*point) for point in points.items()]
+            yield from joblib.Parallel(jobs, return_as="generator_unordered")(tasks)
+            return
+        reason = _unsendable(parcel, chosen)
+        _sweeping = True
+        try:
+            if not reason:
+                size = min(jobs, len(points)) - (not chosen)  # else the caller is one of the jobs
+                pool = Pool(parcel, deque(points.items()), size, joins=not chosen)
+                shared = _through_joblib(parcel, points, jobs) if remote else pool.outcomes()
+                for outcome, own in shared:
+                    if own:
+                        del left[outcome.k]
+                    yield outcome
+                return
+        except Stateful:
+            reason = "the function draws random numbers, or changes a variable that it uses"
+        finally:
+            _sweeping = False
+    for point in left.items():
+        if reason and (chosen or time.perf_counter() - start > QUIET_SECONDS):
+            warnings.warn(f"the points run in order, in this process: {reason}.", stacklevel=3)
+            reason = ""
+        yield parcel.attempt(*point)
+
+
+def _unsendable(parcel: Parcel, chosen: bool) -> str:
+    """Say why the function cannot leave this process, if it cannot."""
+    try:
+        parcel.state()
+    except TypeError as error:
+        reason = f"the function uses something that cannot be sent to a worker ({error})"
+        if chosen:
+            raise ModelError(f"{reason}. Pass workers=1 to run it in this process.") from None
+        return reason
+    return ""
+
+
+def _through_joblib(
+    parcel: Parcel, points: dict[int, Model], jobs: int
+) -> Iterator[tuple[Outcome, bool]]:
+    rows, count = list(points.items()), min(len(points), _BATCHES_PER_JOB * jobs)
+    tasks = [joblib.delayed(Parcel.run)(parcel, rows[k::count]) for k in range(count)]
+    for report in joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)(tasks):
+        if report.stateful:
+            raise Stateful
+        yield from ((outcome, False) for outcome in report.outcomes())
