@@ -4,14 +4,20 @@ parts:
   - caption: Papers
     chapters:
       - file: book/papers/barman
+        title: "Barman: harvest and delay"
       - file: book/papers/azizah
+        title: "Azizah: refuge and parasite"
       - file: book/papers/wang
+        title: "Wang: fear and two delays"
       - file: book/papers/tiwari
+        title: "Tiwari: fear, refuge and packs"
       - file: book/papers/hamid
+        title: "Hamid: disease and seasons"
   - caption: Across the papers
     chapters:
       - file: book/synthesis
       - file: book/corrections
+      - file: book/claims
       - file: book/references
   - caption: Guide
     chapters:
@@ -26,9 +32,11 @@ parts:
     chapters:
       - file: book/methods/solver
       - file: book/methods/stability
+      - file: book/methods/certificates
       - file: book/methods/orbits
       - file: book/methods/attractors
       - file: book/methods/sensitivity
       - file: book/methods/sliders
       - file: book/methods/speed
       - file: book/methods/trust
+      - file: book/methods/architecture

@@ -45,10 +45,25 @@ def branch(
 ) -> Axes:
     """Draw a branch against its parameter: solid where it is stable, and dashed elsewhere.
 
-    Orbits show the largest and smallest value of `state`, or their period if that is "period".
-    Without a `state`, a curve in two parameters is drawn in their plane. `marks` labels the special
-    points: H Hopf, F fold, BP branch point, PD period doubling, T torus, GH generalised Hopf,
-    HH double Hopf, ZH zero-Hopf and BT Bogdanov-Takens.
+    Parameters
+    ----------
+    branch
+        Of equilibria, of orbits, or of bifurcations in two parameters.
+    state
+        Orbits show its largest and smallest value, or their period if it is "period". Without
+        it, a curve in two parameters is drawn in their plane.
+    ax
+        The axes to draw into; by default a new figure's.
+    colour, label
+        Of the line, and of its entry in a legend.
+    marks
+        Label the special points: H Hopf, F fold, BP branch point, PD period doubling, T torus,
+        GH generalised Hopf, HH double Hopf, ZH zero-Hopf and BT Bogdanov-Takens.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - tau))", {"r": 1, "tau": 1})
+    >>> ax = branch(ed.equilibrium_branch(model, 1, "tau", (1, 2)))
     """
     first, ax = branch.points[0], ax or panels()[0]
     shown = state or (first.names[1:] or first.model.states)[0]

@@ -23,9 +23,25 @@ def bifurcation_diagram(
     colour: str | None = None,
     samples: bool = False,
 ) -> Axes:
-    """Draw a state's long-run extremes; with `samples`, its value at the start of each season.
+    """Draw a state's long-run extremes against the parameter.
 
     A transient is a grey bar over the range that it still covers; a failure a cross on the axis.
+
+    Parameters
+    ----------
+    diagram, state
+        The result of `ed.bifurcation_diagram`, and the state to draw.
+    ax
+        The axes to draw into; by default a new figure's.
+    colour
+        By default the state's own.
+    samples
+        Draw its value at the start of each season instead.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - tau))", {"r": 1, "tau": 1})
+    >>> ax = bifurcation_diagram(ed.bifurcation_diagram(model, 0.5, 200, "tau", [1, 2]), "N")
     """
     states = list(diagram.extrema)
     i = position(state, states, "state")

@@ -26,7 +26,25 @@ def stability_region(
     xlabel: str = "parameter",
     ylabel: str = r"delay $\tau$",
 ) -> Axes:
-    """Shade where an equilibrium is stable, from `stable_intervals` at each of rising `values`."""
+    """Shade where an equilibrium is stable, against a delay and another parameter.
+
+    Parameters
+    ----------
+    values, intervals
+        Rising values of that parameter, and the result of `stable_intervals` at each.
+    ax
+        The axes to draw into; by default a new figure's.
+    up_to
+        The longest delay that was searched.
+    xlabel, ylabel
+        The names of the axes.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - tau))", {"r": 1, "tau": 1})
+    >>> found = [ed.stable_intervals(model.replace(r=r), 1, "tau", 2) for r in (1, 2)]
+    >>> ax = stability_region([1, 2], found, up_to=2, xlabel="r")
+    """
     x = np.asarray(values, dtype=float)
     if x.shape != (len(intervals),) or len(x) < 2:
         raise ModelError("a stability region needs two or more values, and intervals for each.")
@@ -50,7 +68,20 @@ def stability_region(
 
 
 def stability_chart(chart: Chart, ax: Axes | None = None) -> Axes:
-    """Shade where a chart is stable, with its first parameter across. Grey has no answer."""
+    """Shade where a chart is stable, with its first parameter across. Grey has no answer.
+
+    Parameters
+    ----------
+    chart
+        The result of `ed.stability_chart`.
+    ax
+        The axes to draw into; by default a new figure's.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - tau))", {"r": 1, "tau": 1})
+    >>> ax = stability_chart(ed.stability_chart(model, 1, {"r": [1, 2], "tau": [0.5, 1]}))
+    """
     ax, ((xlabel, x), (ylabel, y)) = ax or panels()[0], chart.grid.items()
     growth = np.ma.masked_invalid(chart.growth.T)
     if chart.stable.any():

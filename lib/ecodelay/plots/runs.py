@@ -31,9 +31,25 @@ def time_series(
     log: bool = False,
     legend: bool = True,
 ) -> Axes:
-    """Draw every state against time; with `log`, its logarithm to base 10.
+    """Draw every state against time.
 
-    The `legend` stands above the axes, and under their title.
+    Parameters
+    ----------
+    solution
+        The run.
+    ax
+        The axes to draw into; by default a new figure's.
+    labels, colours
+        Dicts by state. A label is shown as typed, and $N$ in it is a formula.
+    log
+        Draw logarithms to base 10.
+    legend
+        Put a legend above the axes, and under their title.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - tau))", {"r": 1, "tau": 1})
+    >>> ax = time_series(ed.solve(model, 0.1, 30), labels={"N": "hares"})
     """
     ax, times = ax or panels()[0], _times(solution)
     values = solution.log(times) / np.log(10) if log else solution(times)
@@ -74,10 +90,25 @@ def phase_portrait(
     equilibrium: Any = None,
     stable: bool = True,
 ) -> Axes:
-    """Draw one state against another, with the start marked and the last fifth of the run dark.
+    """Draw one state against another, with the start marked and the last fifth of the run bold.
 
-    `states` names the two; by default they are the first and the last. A model with one state
-    is drawn against its own past. An `equilibrium` is marked filled if `stable`, else open.
+    Parameters
+    ----------
+    solution
+        The run. A model with one state is drawn against its own past.
+    ax
+        The axes to draw into; by default a new figure's.
+    states
+        The two to draw; by default the first and the last.
+    labels
+        A dict by state.
+    equilibrium, stable
+        A state to mark: filled if it is stable, and open otherwise.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - tau))", {"r": 1, "tau": 1})
+    >>> ax = phase_portrait(ed.solve(model, 0.1, 30), equilibrium=1)
     """
     model, times = solution.model, _times(solution)
     names = (model.states[0], model.states[-1]) if states is None else tuple(states)

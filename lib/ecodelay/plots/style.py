@@ -36,7 +36,13 @@ STYLE: dict[Any, Any] = {
 
 
 def use_style() -> None:
-    """Make the book's style Matplotlib's default."""
+    """Make the book's style Matplotlib's default.
+
+    Examples
+    --------
+    >>> with mpl.rc_context():
+    ...     use_style()
+    """
     mpl.rcParams.update(STYLE)
 
 
@@ -49,7 +55,21 @@ def as_typed(label: object) -> str:
 
 
 def panels(*titles: str, columns: int | None = None, height: float = 3.2) -> list[Axes]:
-    """Start a figure with one panel for each title; two or more are lettered (a), (b), ..."""
+    """Start a figure, and return its axes.
+
+    Parameters
+    ----------
+    *titles
+        One for each panel. Two or more are lettered (a), (b), and so on.
+    columns
+        How many panels stand in a row; by default all.
+    height
+        Of each row, in inches.
+
+    Examples
+    --------
+    >>> left, right = panels("in time", "in the plane")
+    """
     from matplotlib import pyplot  # only here, since it selects a backend
 
     titles = titles or ("",)
@@ -67,7 +87,19 @@ def panels(*titles: str, columns: int | None = None, height: float = 3.2) -> lis
 
 
 def legend(ax: Axes) -> None:
-    """Put one legend under the figure of `ax`, with each label of all its panels once."""
+    """Put one legend under a figure, with each label of all its panels once.
+
+    Parameters
+    ----------
+    ax
+        Any panel of the figure.
+
+    Examples
+    --------
+    >>> left, right = panels("before", "after")
+    >>> lines = [ax.plot([0, 1], label="prey") for ax in (left, right)]
+    >>> legend(left)
+    """
     figure = ax.figure
     entries = {
         label: handle

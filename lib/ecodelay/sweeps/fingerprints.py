@@ -116,7 +116,7 @@ def _state(thing: Any) -> list[Any]:
     reduced: Any = copyreg.dispatch_table.get(type(thing), lambda x: x.__reduce_ex__(4))(thing)
     if isinstance(reduced, str):
         return [reduced]
-    make, arguments, state, items, pairs, *_ = [*reduced, None, None, None]
+    make, arguments, state, items, pairs = (list(reduced) + [None] * 3)[:5]
     if isinstance(state, Mapping):
         cached = [k for k in state if isinstance(getattr(type(thing), str(k), 0), cached_property)]
         state = {k: v for k, v in state.items() if k not in cached} or None
