@@ -1,0 +1,1 @@
+"""The workings of the chapter on Hamid, Sinha and Hamid."""
