@@ -1,0 +1,1 @@
+"""The printed algebra, proofs, simulations and figures of the chapter on refuges."""
