@@ -1,0 +1,1 @@
+"""The algebra, proofs and figures behind the chapter on Tiwari and others (2021)."""
