@@ -1,0 +1,1 @@
+"""The algebra, proofs, second methods and drawings of the chapter on Wang, Shao and Chai."""

@@ -1,0 +1,39 @@
+"""Where E* is stable in the plane of the two delays."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+import ecodelay as ed
+
+from .exact import rest
+
+SIZE = 25  # the longest delay
+#: Values of τ₁, closer together where the edge of the stable region turns back.
+COLUMNS = np.unique(
+    np.round([*np.linspace(0, SIZE, 101), *np.linspace(7.7, 8.2, 11)], 3)
+)
+Ranges = list[tuple[float, float]]
+
+
+@cache
+def stable_ranges(model: ed.Model) -> list[Ranges]:
+    """For each of the columns, the ranges of τ₂ in which E* is stable."""
+    return [
+        ed.stable_intervals(model.replace(tau1=x), rest(model), "tau2", SIZE)
+        for x in COLUMNS
+    ]
+
+
+def _distance(ranges: Ranges, rows: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How far each τ₂ is from the nearest change of stability: negative where E* is stable."""
+    outside = [np.maximum((low or -SIZE) - rows, rows - high) for low, high in ranges]
+    return np.asarray(np.min(outside, axis=0, initial=SIZE))
+
+
+def chart(model: ed.Model, width: float, height: float) -> ed.Chart:
+    """A chart for a live figure. In place of growth rates it holds distances of the same sign."""
+    rows, shown = np.linspace(0, height, 81), width >= COLUMNS
+    distances = np.array([_distance(ranges, rows) for ranges in stable_ranges(model)])
+    return ed.Chart({"tau1": COLUMNS[shown], "tau2": rows}, distances[shown], [])
