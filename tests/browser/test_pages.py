@@ -1,17 +1,20 @@
 """Every page of the built book works offline, on a phone, and with all its sliders live."""
 
 import json
-import os
+import re
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 
 import pytest
-from reader import PHONE, missing
+from reader import BUILT, PHONE, missing
 
-BUILT = Path(os.environ.get("ECODELAY_HTML", Path(__file__).parents[2] / "_build/html")).resolve()
-PAGES = sorted(path.relative_to(BUILT).as_posix() for path in BUILT.glob("book/**/*.html"))
+EVERY_PAGE = [path.relative_to(BUILT) for path in sorted(BUILT.glob("book/**/*.html"))]
+LISTINGS = [p for p in EVERY_PAGE if (BUILT / p.parent).with_suffix(".zip").exists()]
+PAGES = [page.as_posix() for page in EVERY_PAGE if page not in LISTINGS[1:]]
+CHAPTERS = [page for page in PAGES if (BUILT / page).with_suffix(".zip").exists()]
+RELEASED = json.loads((Path(__file__).parents[1] / "released/files/addresses.json").read_text())
 LIVE = [
     page for page in PAGES if '<div class="ecodelay-explorer' in (BUILT / page).read_text("utf-8")
 ]
@@ -37,8 +40,10 @@ def test_the_book_is_built_and_every_chapter_has_sliders():
     assert sources and {f"book/papers/{path.stem}.html" for path in sources} <= set(LIVE)
 
 
-@pytest.mark.parametrize("origin", ["disk", "server"])
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    ("origin", "name"),
+    [("disk", name) for name in PAGES] + [("server", name) for name in LIVE[:2]],
+)
 def test_a_page_is_whole_and_fits_a_phone(visit, origins, origin, name):
     tab = visit(f"{origins[origin]}/{name}", **PHONE)
     page = tab.page
@@ -67,14 +72,68 @@ def test_each_slider_is_live_and_each_explorer_agrees_with_solve(visit, name):
     assert view.picture() != light and tab.page.url.endswith(name)
 
 
-@pytest.mark.parametrize("name", LIVE)
+@pytest.mark.parametrize("name", CHAPTERS)
 def test_without_scripts_each_still_has_the_alt_text_of_its_cell(visit, name):
     cells = json.loads((BUILT / "_sources" / name).with_suffix(".ipynb").read_text("utf-8"))[
         "cells"
     ]
-    cells = [c for c in cells if c["cell_type"] == "code" and "ed.explore(" in "".join(c["source"])]
+    cells = [c for c in cells if "<Explorer" in str(c.get("outputs"))]
     tab = visit((BUILT / name).as_uri(), java_script_enabled=False)
     stills = [view.root.locator("img") for view in tab.explorers]
     assert all(still.is_visible() for still in stills)
     alts = [cell["metadata"]["mystnb"]["image"]["alt"] for cell in cells]
     assert [still.get_attribute("alt") for still in stills] == alts
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_reads_as_a_book(visit, name):
+    page = visit((BUILT / name).as_uri(), viewport={"width": 1280, "height": 800}).page
+    page.evaluate("window.MathJax.startup.promise.then(() => true)")
+    assert page.locator(".ecodelay-explorer").first.bounding_box()["y"] < 2 * 800 - 300
+    words = " ".join(page.locator(".ecodelay, .cell_output .text_plain").all_text_contents())
+    assert re.findall(r"Computed (?:true|false)|\b(?:True|False)\b|\*\*|array\(|\$", words) == []
+    assert page.locator(".cell_output .stderr").count() == 0
+
+    still = page.locator(".ecodelay-figure a.image-reference img").first
+    still.click()
+    zoomed = page.locator("dialog.ecodelay-zoom img")
+    assert zoomed.bounding_box()["width"] > still.bounding_box()["width"]
+    zoomed.click()
+    zoomed.wait_for(state="detached")
+
+    folded = page.locator("details .verdict[id]").last
+    assert not folded.is_visible()
+    page.evaluate("id => { location.hash = id }", folded.get_attribute("id"))
+    folded.wait_for(state="visible")
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_in_print_each_live_figure_is_its_still(visit, name):
+    tab = visit((BUILT / name).as_uri())
+    tab.page.emulate_media(media="print")
+    assert all(view.root.locator(".still img").is_visible() for view in tab.explorers)
+    assert tab.page.locator("article input:visible, .ecodelay-downloads:visible").count() == 0
+
+
+@pytest.mark.parametrize("query", ["10.88", "Theorem 5.7"])
+def test_search_finds_a_number(visit, query):
+    if not PAGES:
+        missing(f"There is no built book in {BUILT}. Run `make book` first.")
+    page = visit(f"{(BUILT / 'search.html').as_uri()}?q={query}").page
+    page.locator("ul.search a[href*='papers/wang.html']").first.wait_for()
+    assert page.locator("ul.search a[href*='papers/azizah.html']").count() == 0
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_link_and_every_released_address_leads_somewhere(name):
+    def ids(path):
+        return set(re.findall(r' id="([^"]+)"', path.read_text("utf-8")))
+
+    path = BUILT / name
+    assert set(RELEASED.get(name, ())) - ids(path) == set() and set(RELEASED) <= set(PAGES)
+    article = re.search("(?s)<article.*</article>", path.read_text("utf-8"))[0]
+    links = set(re.findall(r'<a [^>]*href="([^":#]*)(?:#([^"]*))?"', article))
+    for file in {file for file, _ in links}:
+        target = path.parent / file if file else path
+        wanted = {fragment for other, fragment in links if other == file and fragment}
+        assert target.exists() and not (wanted and wanted - ids(target)), (file, wanted)

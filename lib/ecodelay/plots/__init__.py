@@ -23,6 +23,7 @@ from .style import (
     panels,
     use_style,
 )
+from .tables import table
 from .webs import food_web
 
 __all__ = [
@@ -44,6 +45,7 @@ __all__ = [
     "phase_portrait",
     "stability_chart",
     "stability_region",
+    "table",
     "time_series",
     "use_style",
 ]
