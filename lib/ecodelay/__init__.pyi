@@ -17,6 +17,8 @@ from .continuation.curves import bifurcation_curve as bifurcation_curve
 from .continuation.cycles import orbit_branch as orbit_branch
 from .continuation.equilibria import equilibrium_branch as equilibrium_branch
 from .continuation.equilibria import hopf_points as hopf_points
+from .continuation.intervals import crossings as crossings
+from .continuation.intervals import stable_intervals as stable_intervals
 from .continuation.orbits import periodic_orbit as periodic_orbit
 from .continuation.periodic import Orbit as Orbit
 from .continuation.points import Branch as Branch
@@ -55,8 +57,6 @@ from .stability.spectrum import roots as roots
 from .stability.steady import equilibria as equilibria
 from .stability.steady import interior_equilibria as interior_equilibria
 from .stability.switches import Crossing as Crossing
-from .stability.switches import crossings as crossings
-from .stability.switches import stable_intervals as stable_intervals
 from .sweeps.grids import Sweep as Sweep
 from .sweeps.grids import sweep as sweep
 from .sweeps.sensitivity import Sensitivity as Sensitivity

@@ -23,7 +23,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "analysis.steady": ("stability.steady", "stability.newton"),
     "analysis.strobe": ("longrun.strobe",),
     "analysis.sweeps": ("sweeps.grids",),
-    "analysis.switches": ("stability.switches",),
+    "analysis.switches": ("stability.switches", "continuation.intervals"),
     "presentation": (),
     "presentation.claims": ("claims.files", "claims.entries", "claims.numbers"),
     "presentation.ledger": ("claims.ledger",),

@@ -118,3 +118,31 @@ def test_a_huge_polynomial_is_not_written_out():
     with pytest.warns(UserWarning, match="too large for exact algebra"):
         found = ed.equilibria(ed.Model("x' = 8 - ((1 + x)^3)^40"))
     np.testing.assert_allclose(found, [[8 ** (1 / 120) - 1]])
+
+
+@pytest.mark.parametrize(
+    ("text", "guess", "expected"),
+    [
+        ("x' = v\nv' = 1 - x", (0, 0), (1, 0)),
+        ("x' = y\ny' = z\nz' = 2 - x^2 - y - 0.3*z", (1, 0, 0), (2**0.5, 0, 0)),
+        ("x' = x*(1 - sqrt(x) - y)\ny' = 2 - y", (0, 0), (0, 2)),
+        ("x' = -atan(x - 1)", 4, 1),  # whole steps overshoot further and further
+        ("x' = -log(x)", 4, 1),  # the first whole step ends below zero
+    ],
+)
+def test_fair_guesses(text, guess, expected):
+    np.testing.assert_allclose(ed.equilibrium_near(ed.Model(text), guess), expected, rtol=1e-14)
+
+
+def test_a_logarithm_near_one():
+    found = ed.equilibria(ed.Model("N' = N*log(1 + 0.5*(1 - N^2/2))"))
+    np.testing.assert_allclose(np.ravel(found), [0, 2**0.5], rtol=1e-14)
+
+
+def test_five_patches_with_long_decimals():
+    rate = "x{0}' = x{0}*(1 - x{0}/K{0}) + 0.1*(x{1} + x{2} - 2*x{0})"
+    text = "\n".join(rate.format(i, (i + 1) % 5, (i - 1) % 5) for i in range(5))
+    model = ed.Model(text, {f"K{i}": (i + 1) / 7 for i in range(5)})
+    # A connected logistic network has one positive equilibrium, which attracts.
+    settled = ed.solve(model, 1, 100, rtol=1e-11).y[:, -1]
+    np.testing.assert_allclose(ed.equilibria(model), [np.zeros(5), settled], rtol=1e-9)

@@ -156,7 +156,7 @@ def test_random_systems_by_crossings_roots_and_simulation(seed):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("x' = -exp(-tau)*x(t - tau)", "appears outside the delays"),
+        ("x' = -exp(-tau)*x(t - 1)", "in no delay"),
         ("x' = -x(t - tau^2)", "not linear"),
         ("x' = -x(t - 1)", "in no delay"),
         ("x' = -x(t - (2 - tau))", "negative for some values"),
@@ -204,3 +204,32 @@ def test_a_range_may_end_at_a_crossing(hutchinson):
     (first,) = ed.crossings(hutchinson, 2, "tau", 2)
     for up_to in (np.pi / 2, first.value, np.nextafter(first.value, 2)):
         assert ed.stable_intervals(hutchinson, 2, "tau", up_to) == [(0, up_to)]
+
+
+@pytest.mark.parametrize("fast", [1e3, 1e6, 1e9, 1e11])
+@pytest.mark.parametrize("source", ["P", "P(t - 1e-12)"])
+def test_conserved_totals_give_roots_of_exactly_zero(fast, source):
+    text = f"""
+    E' = -10*E*S + 200*C
+    S' = -10*E*S + 100*C + k*{source}
+    C' = 10*E*S - 200*C
+    P' = 100*C - k*{source}
+    """
+    model, state = ed.Model(text, {"k": fast}), (1, 20, 1, 100 / fast)
+    assert ed.roots(model, state)[:2].tolist() == [0, 0] and ed.growth_rate(model, state) == 0
+
+
+@pytest.mark.parametrize("right_of", [None, -0.35])
+def test_a_ring_of_fifty_patches_has_the_roots_of_its_modes(right_of):
+    rate = "x{0}' = x{0}*(1 - x{0}(t - 1)) + 0.1*(x{1} + x{2} - 2*x{0})"
+    ring = ed.Model("\n".join(rate.format(i, (i + 1) % 50, (i - 1) % 50) for i in range(50)))
+    found = ed.roots(ring, 1, right_of)
+    line = right_of or found[-1].real - 1e-9
+    modes = [scalar_roots(0.2 * np.cos(k * np.pi / 25) - 0.2, -1, 1, line) for k in range(50)]
+    assert len(found) >= 10
+    assert_same_roots(found, np.concatenate(modes))
+
+
+def test_a_slope_that_is_zero_times_infinity():
+    model = ed.Model("x' = x*(1 - sqrt(x)) - x(t - a)/2 - x(t - b)", {"a": 2, "b": 2})
+    assert ed.jacobians(model, 0)[1].ravel().tolist() == [1, -0.5, -1]

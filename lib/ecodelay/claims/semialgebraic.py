@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import reduce
+from operator import add, mul
 from typing import Any
 
 import sympy as sp
 import z3
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq_mpoly_ctx
 
 from ..errors import AnalysisError, ModelError
-
-Polynomial = Any  # of FLINT, with rational coefficients
-Ratio = tuple[Polynomial, Polynomial]
+from ..stability.ratios import Polynomial, Ratio
 
 # Z3's tactics in the order tried, each with its budget in Z3's own units of work, which do not
 # depend on the machine. The cost of a cylindrical decomposition turns on the order of the symbols.
@@ -115,8 +115,8 @@ class Conditions:
             ]
             return z3.And([sign for known, sign in signs if known], self.context)
         if _is_root(atom):
-            top, bottom = self._ratio(atom.base)
-            meaning = self._polynomial(self.ring.gen(k) ** atom.exp.q * bottom - top) == 0
+            gap = self._ratio(atom) ** int(atom.exp.q) - self._ratio(atom.base)
+            meaning = self._polynomial(gap.top) == 0
         else:
             choices = (atom.args[0], -atom.args[0]) if isinstance(atom, sp.Abs) else atom.args
             bound = "<=" if isinstance(atom, sp.Min) else ">="
@@ -138,7 +138,8 @@ class Conditions:
         """Compare by the factors of the difference, leaving out those whose sign is plain."""
         if op in ("<", "<="):
             return self._compare(right, left, op.replace("<", ">"))
-        top, bottom = _sum(self._ratio(left), _product(self._ratio(right), self._constant(-1)))
+        difference = self._ratio(left) - self._ratio(right)
+        top, bottom = difference.top, difference.bottom
         sign, changing, zeros = 1, [], []
         for part in (top, bottom):
             content, factors = part.factor()  # each with a positive leading coefficient
@@ -176,9 +177,6 @@ class Conditions:
             terms.append(z3.Product(z3.RealVal(str(coefficient), self.context), *factors))
         return z3.Sum(terms)
 
-    def _constant(self, value: Any) -> Ratio:
-        return self.ring.constant(value), self.ring.constant(1)
-
     def _ratio(self, expression: Any) -> Ratio:
         """Write an expression as a ratio of polynomials in the unknowns, roots and corners."""
         if expression not in self._ratios:
@@ -187,35 +185,21 @@ class Conditions:
 
     def _convert(self, part: Any) -> Ratio:
         if part in self.atoms:
-            return self.ring.gen(self.atoms.index(part)), self.ring.constant(1)
+            return Ratio.of(self.ring.gen(self.atoms.index(part)))
         if part.is_Rational:
-            return self._constant(fmpq(part.p, part.q))
+            return Ratio.constant(self.ring, Fraction(part.p, part.q))
         if part.is_Add or part.is_Mul:
-            return reduce(_sum if part.is_Add else _product, map(self._ratio, part.args))
+            return reduce(add if part.is_Add else mul, map(self._ratio, part.args))
         if part.is_Pow and part.exp.is_Rational and abs(part.exp.p) <= MAX_POWER:
-            top, bottom = self._ratio(_radical(part) if _is_root(part) else part.base)
-            if part.exp < 0 and top.is_zero():
+            base = self._ratio(_radical(part) if _is_root(part) else part.base)
+            if part.exp < 0 and base.top.is_zero():
                 raise ModelError(f"{part.base} is always zero, and cannot divide.")
-            top, bottom = (bottom, top) if part.exp < 0 else (top, bottom)
-            return top ** abs(part.exp.p), bottom ** abs(part.exp.p)
+            return base ** int(part.exp.p)
         name = part.func.__name__ if part.is_Function else str(part)
         raise ModelError(
             f"{name} is beyond polynomials, ratios, roots, Abs, Min and Max. "
             "Put a symbol in its place, and give what is known of it as a hypothesis."
         )
-
-
-def _sum(left: Ratio, right: Ratio) -> Ratio:
-    return _lowest(left[0] * right[1] + right[0] * left[1], left[1] * right[1])
-
-
-def _product(left: Ratio, right: Ratio) -> Ratio:
-    return _lowest(left[0] * right[0], left[1] * right[1])
-
-
-def _lowest(top: Polynomial, bottom: Polynomial) -> Ratio:
-    common = top.gcd(bottom)
-    return top / common, bottom / common
 
 
 def _number(value: Any) -> Any:

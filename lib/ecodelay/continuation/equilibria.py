@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ..equations.derivatives import linearise
 from ..equations.model import Model
-from ..errors import AnalysisError, ModelError
+from ..errors import AnalysisError
 from ..inputs import Array, interval, plain_name, state_vector
-from ..stability.linear import Characteristic, Complex, imbalance, require_autonomous
+from ..stability.linear import Characteristic, Complex, at_rest, jacobians, require_autonomous
 from ..stability.spectrum import leading_roots
 from .arclength import CLOSED, Found, Problem, checked_ranges, follow
 from .local import linearised, lyapunov_coefficient
@@ -38,17 +39,12 @@ def equilibrium_branch(
     branch ends where a positive state reaches zero, unless `positive` is False. `step` is the
     longest step, as a fraction of the span, and `max_points` holds for each direction.
     """
-    require_autonomous(model)
-    point = state_vector(state, model.states, "the state")
+    point = at_rest(model, state)
+    jacobians(model, point)  # refuses a corner, where the branch's own derivatives take a mean
     problem = Equilibria(model, checked_ranges(model, {name: span}), point, positive)
     y = np.append(point, problem.start)
     if not np.isfinite(problem.jacobian(y)).all():
         raise AnalysisError(f"no Jacobian exists at {point}: a rate is singular there.")
-    if imbalance(model, point, problem.residual(y)) > 1e-6:
-        raise ModelError(
-            f"{point} is not an equilibrium: the rates there are {problem.residual(y)}. "
-            "Take one from equilibria(model), or refine it with equilibrium_near(model, state)."
-        )
     if not (point.any() or problem.residual(y).any()):
         # A state of zero has no scale, so take how far it would move within the span.
         slopes = problem.jacobian(y)
@@ -97,7 +93,7 @@ def _changes_sign(end: Point, start: Array) -> bool:
     """Tell whether the other states can drive one through the zero at which a branch ends."""
     assert end.state is not None
     lost = np.abs(end.state) <= 1e-3 * np.abs(start)
-    matrices = end.model.symbolic.evaluate(np.where(lost, 0, end.state), end.model.params)[2]
+    matrices = linearise(end.model.system, end.model.params, np.where(lost, 0, end.state))[2]
     return bool(np.any(np.abs(matrices[:, lost][:, :, ~lost]) > 0))
 
 

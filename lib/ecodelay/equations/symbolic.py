@@ -58,10 +58,11 @@ class Symbolic:
         self.states = [sp.Symbol(name) for name in system.states]
         self.parameters = [sp.Symbol(name) for name in system.parameters]
         self._past: dict[tuple[sp.Expr, int], sp.Dummy] = {}
-        self._rates = sp.Matrix(system.program.fold(system.rates, self._convert))
+        self._rates = sp.Matrix(system.program.fold(system.rates, self.convert))
         self._present = {past: self.states[i] for (_, i), past in self._past.items()}
 
-    def _convert(self, step: Step, args: list[Any]) -> Any:
+    def convert(self, step: Step, args: list[Any]) -> Any:
+        """Give one step of a program in SymPy, from its arguments."""
         if step.op == "number":
             return exact(step.value) if abs(step.value) < 1e15 else sp.Float(step.value)
         if step.op == "pi":

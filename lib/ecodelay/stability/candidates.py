@@ -10,25 +10,31 @@ from numpy.polynomial import chebyshev
 from ..integrators.growth import chebyshev_maps
 from .linear import Characteristic, Complex
 
-_DEGREE = 20
-# Collocation of that degree resolves the roots with |λ − centre|·τ up to about this.
-REACH = 16.0
-_MAX_ZOOM = 12
+DEGREE = 20
+REACH = 16.0  # collocation of that degree resolves the roots with |λ − centre|·τ up to about this
+FREE_STEPS = 6  # of Newton's method; after them each must be shorter than the last,
+SHRINKING = 0.97  # by this factor, as it is even at a root of multiplicity 30
+EPSILON = 1e-15
+NEIGHBOURHOOD = 1e-3  # of the spacing of the roots
+WHOLE = 1e-4  # how near to a whole number a contour integral must be
+MAX_ZOOM = 12  # tenfold each
+# Radii to try, in neighbourhoods. Rounding blurs a root of high multiplicity into a wide circle.
+NARROWER, WIDER = (1, 0.4, 0.15, 0.05), (5, 25)
 _CIRCLE = np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
 
 
-def collocate(equation: Characteristic, centre: complex) -> Complex:
+def collocate(equation: Characteristic, centre: complex, degree: int = DEGREE) -> Complex:
     """Approximate the roots near `centre` by eigenvalues of the discretised delay equation."""
     n, longest = equation.size, equation.delays[-1]
-    coefficients, derivative = chebyshev_maps(_DEGREE)
-    reading = chebyshev.chebvander(1 - 2 * equation.delays / longest, _DEGREE) @ coefficients
+    coefficients, derivative = chebyshev_maps(degree)
+    reading = chebyshev.chebvander(1 - 2 * equation.delays / longest, degree) @ coefficients
     shift = centre if centre.imag else centre.real
     weights = reading * np.exp(-shift * equation.delays)[:, None]
     generator = np.kron(2 / longest * derivative, np.eye(n)).astype(weights.dtype)
     generator[:n] = np.einsum("kp,kij->ipj", weights, equation.matrices).reshape(n, -1)
     generator[:n, :n] -= shift * np.eye(n)
     values = np.linalg.eigvals(generator)
-    near = np.abs(values.imag) * longest < REACH
+    near = np.abs(values.imag) * longest < REACH * degree / DEGREE
     return np.asarray(values[near & (values.imag + centre.imag >= 0)] + centre, complex)
 
 
@@ -41,11 +47,12 @@ def polish(equation: Characteristic, seeds: Complex, iterations: int = 60) -> Co
             ratio = equation.log_derivative(points[active])[1]
             step = np.where(np.isinf(ratio), 0, 1 / ratio)
         # Even a multiple root shortens every step; a seed that does not is wandering.
-        shrinking = (np.abs(step) < 0.97 * steps[active]) | ((iteration < 6) & np.isfinite(step))
+        limit = np.inf if iteration < FREE_STEPS else SHRINKING * steps[active]
+        shrinking = np.abs(step) < limit
         active, step = active[shrinking], step[shrinking]
         points[active] -= step
         steps[active] = np.abs(step)
-        active = active[steps[active] > 1e-15 * np.abs(points[active])]
+        active = active[steps[active] > EPSILON * np.abs(points[active])]
         if not active.size:
             break
     return np.asarray(points[steps < 0.1 * neighbourhood(equation, points)])
@@ -53,7 +60,7 @@ def polish(equation: Characteristic, seeds: Complex, iterations: int = 60) -> Co
 
 def neighbourhood(equation: Characteristic, points: Any) -> Any:
     """Give the distance within which roots are examined together."""
-    return 1e-3 * np.minimum(1 / equation.delays[-1], np.abs(points) + equation.radius(0))
+    return NEIGHBOURHOOD * np.minimum(1 / equation.delays[-1], np.abs(points) + equation.radius(0))
 
 
 def distinct(
@@ -69,21 +76,20 @@ def distinct(
     while points.size:
         point, inside = points[0], np.arange(len(points)) == 0
         others = np.append(known, found)
-        # A root of high multiplicity is blurred widely by rounding, and needs a wide circle.
-        for radius in reaches[0] * np.array([1, 0.4, 0.15, 0.05] + ([] if depth else [5, 25])):
+        for radius in reaches[0] * np.array(NARROWER if depth else NARROWER + WIDER):
             centre = complex(point if point.imag > radius else point.real)
             ring, near = centre + radius * _CIRCLE, others[np.abs(others - centre) < 4 * radius]
             ratio = equation.log_derivative(ring)[1] - (1 / (ring[:, None] - near)).sum(axis=1)
             total = np.mean(ratio * radius * _CIRCLE) if np.isfinite(ratio).all() else 0.5
             count = round(total.real)
-            if abs(total - count) > 1e-4:
+            if abs(total - count) > WHOLE:
                 continue
             inside |= np.abs(points - centre) < radius
             if count > 0:
                 mean = centre + np.mean(ratio * (radius * _CIRCLE) ** 2) / count
-                root = point if count == 1 and abs(mean - point) < 1e-3 * radius else mean
+                root = point if count == 1 and abs(mean - point) < NEIGHBOURHOOD * radius else mean
                 cluster = np.repeat([root, root.conjugate()] if centre.imag else [root.real], count)
-                if count > 1 and depth < _MAX_ZOOM:
+                if count > 1 and depth < MAX_ZOOM:
                     closer = np.full(inside.sum(), radius / 10)
                     parted = distinct(equation, points[inside], closer, others, depth + 1)
                     same = len(parted) == len(cluster) and len(set(parted)) == len(set(cluster))

@@ -16,11 +16,11 @@ from flint import arb, ctx
 from scipy.optimize import brentq
 
 from ..equations.model import Model
+from ..equations.operations import OPERATIONS
 from ..equations.program import Step
 from ..errors import AnalysisError, ModelError
 from ..facts import Enclosure, Fact, decimal, listing, symbol
 from ..inputs import Array, interval, number, position, state_vector, whole
-from .interim import OPERATIONS
 from .krawczyk import Ball, Box, ball, contract, isolate, linearise
 from .linear import at_rest, delay_slopes, require_autonomous, shown
 from .newton import equilibrium_near, follow

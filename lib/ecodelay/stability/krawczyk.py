@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
+from ..equations.derivatives import jacobian_steps
+from ..equations.operations import OPERATIONS
 from ..equations.program import Program, Step
 from ..equations.system import System
 from ..errors import AnalysisError
 from ..inputs import Array
-from .interim import OPERATIONS, jacobian_steps
 from .linear import shown
 
 Ball = Any  # python-flint's arb

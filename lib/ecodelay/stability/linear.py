@@ -10,18 +10,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..equations.derivatives import tangent
+from ..equations.derivatives import jacobian_steps, linearise, tangent
 from ..equations.model import Model, require_model
 from ..equations.program import Program
 from ..equations.system import System
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, state_vector
-from .interim import jacobian_steps
 
 Complex = NDArray[np.complex128]
 
 AT_REST = 1e-6  # rates below this part of their terms: a state typed to seven digits passes
 TRACE = 1e-12  # a state below this part of the largest, as when a species has all but died out
+ROUNDING = 1e-14  # the relative error that an entry of a Jacobian may have
+TINY = 1e-300  # keeps a divisor from zero
+MAX_SAMPLES = 1_000_000  # along a line, in one count
+FIRST_SAMPLES = 48
 _NO_JACOBIAN = "no Jacobian exists at {}: a rate is singular or has a corner."
 
 
@@ -50,7 +53,7 @@ def term_sizes(model: Model, state: Array, t: float = 0.0) -> Array:
 def imbalance(model: Model, state: Array, rates: Array) -> float:
     """Measure the rates at a constant state against the size of their terms: 0 is at rest."""
     with np.errstate(all="ignore"):
-        return float(np.max(np.abs(rates) / (term_sizes(model, state) + 1e-300)))
+        return float(np.max(np.abs(rates) / (term_sizes(model, state) + TINY)))
 
 
 def shown(point: Iterable[float]) -> str:
@@ -79,16 +82,39 @@ def at_rest(model: Model, state: Any) -> Array:
 def jacobians(model: Model, state: Any) -> tuple[Array, Array]:
     """Return delays τₖ and matrices Aₖ such that u' = Σₖ Aₖ u(t − τₖ) near an equilibrium.
 
-    The first delay is 0. The derivatives are exact. A state whose rates are more than a
-    millionth of their terms is refused, and so is one where a derivative does not exist.
+    The first delay is 0. The derivatives are exact.
+
+    Parameters
+    ----------
+    state
+        An equilibrium of `model`. A state whose rates are more than a millionth of their terms
+        is refused, and so is one where a derivative does not exist.
+
+    Examples
+    --------
+    >>> delays, matrices = jacobians(Model("N' = 2*N*(1 - N(t - 3))"), 1)
+    >>> delays.tolist(), matrices.ravel().tolist()
+    ([0.0, 3.0], [0.0, -2.0])
     """
     point = at_rest(model, state)
-    _, delays, matrices = model.symbolic.evaluate(point, model.params)
+    _, delays, matrices = linearise(model.system, model.params, point)
     if not np.isfinite(matrices).all():
-        matrices = model.symbolic.exact_jacobians(point, model.params)
+        matrices = _simplified(model, point)
     if not np.isfinite(matrices).all():
         raise AnalysisError(_NO_JACOBIAN.format(shown(point)))
     return delays, matrices
+
+
+def _simplified(model: Model, point: Array) -> Array:
+    """Take the Jacobians from SymPy, which resolves 0·∞ as in the slope of x·√x at zero."""
+    symbolic, n = model.symbolic, len(point)
+    program, outputs, count, _ = jacobian_steps(model.system)
+    delays = program.fold(outputs[n : n + count], symbolic.convert)
+    matrices = np.zeros((count, n, n))
+    matrices[list(map(delays.index, symbolic.jacobians))] = symbolic.exact_jacobians(
+        point, model.params
+    )
+    return matrices
 
 
 @lru_cache(maxsize=256)
@@ -99,7 +125,7 @@ def delay_slopes(system: System, name: str) -> tuple[Program, list[int]]:
     parameter, delays = program.add("parameter", value=name), outputs[n : n + count]
     if parameter not in program.needed(delays):
         raise ModelError(f"{name!r} appears in no delay.")
-    slopes = tangent(program, delays, {parameter: program.add("number", value=1.0)})
+    slopes = tangent(program, delays, {parameter: program.number(1)}, strict=True)
     if parameter in program.needed(slopes):
         raise ModelError(f"a delay is not linear in {name!r}. Give that delay its own parameter.")
     return program, slopes
@@ -141,7 +167,7 @@ class Characteristic:
         return int(self.matrices.shape[1])
 
     def _sum(self, weights: NDArray[Any]) -> Complex:
-        return np.asarray(np.einsum("mk,kij->mij", weights, self.matrices))
+        return np.asarray(np.tensordot(weights, self.matrices, 1))
 
     def __call__(self, points: Complex) -> Complex:
         """Evaluate Δ at each point."""
@@ -159,7 +185,7 @@ class Characteristic:
             inverse = np.linalg.inv(matrix[usable])
             slopes = self.delays * np.exp(-np.outer(points[usable], self.delays))
             parts[usable, 0] = np.einsum("mii->m", inverse)
-            parts[usable, 1:] = np.einsum("mij,kji->mk", inverse, self.matrices) * slopes
+            parts[usable, 1:] = np.tensordot(inverse, self.matrices, ([1, 2], [2, 1])) * slopes
         return phase, parts
 
     def log_derivative(self, points: Complex) -> tuple[Complex, Complex]:
@@ -179,21 +205,29 @@ class Characteristic:
             inverse = np.abs(np.linalg.inv(self(np.array([point]))))
         except np.linalg.LinAlgError:
             return True
-        return spectral_bound(inverse @ terms) > 1e14
+        return spectral_bound(inverse @ terms) > 1 / ROUNDING
+
+    def nullity(self) -> int:
+        """Count the directions in which Δ(0) is singular but for rounding: the conserved totals."""
+        terms = np.abs(self.matrices).sum(axis=0)
+        rows = terms.max(axis=1, keepdims=True) + TINY
+        columns = (terms / rows).max(axis=0) + TINY
+        singular = np.linalg.svd(self.matrices.sum(axis=0) / rows / columns, compute_uv=False)
+        return int(np.sum(singular < ROUNDING))
 
     def radius(self, line: float) -> float:
         """Bound |λ| for the roots with Re λ ≥ `line`."""
         with np.errstate(all="ignore"):
             return spectral_bound(self.matrices, np.exp(-line * self.delays))
 
-    def count(self, line: float, max_samples: int = 1_000_000) -> int | None:
+    def count(self, line: float, max_samples: int = MAX_SAMPLES) -> int | None:
         """Count the roots with Re λ > `line` by the argument principle; None if one is on the line.
 
         The argument of det Δ is followed up the line until it is beyond all roots, on samples
         that are added wherever it turns fast. The rest of the turn is known in closed form.
         """
-        top = 1.5 * self.radius(line) + abs(line) + 1e-300
-        heights = np.linspace(0, 1, 48) ** 3 * min(top, 1e300)
+        top = 1.5 * self.radius(line) + abs(line) + TINY
+        heights = np.linspace(0, 1, FIRST_SAMPLES) ** 3 * min(top, 1 / TINY)
         phase, ratio = self._turning(line + 1j * heights)
         while np.isfinite(top) and len(heights) < max_samples:
             if not phase.all():
@@ -204,7 +238,7 @@ class Characteristic:
             if not coarse.size:
                 factors = np.linalg.eigvals(self(np.array([line + 1j * top]))[0])
                 return round(float(np.angle(factors).sum() - turns.sum()) / np.pi)
-            if np.any(gaps[coarse] < 1e-14 * np.maximum(heights[coarse], 1e-6 * top)):
+            if np.any(gaps[coarse] < ROUNDING * np.maximum(heights[coarse], 1e-6 * top)):
                 return None
             added = (heights[coarse, None] + gaps[coarse, None] * [0.25, 0.5, 0.75]).ravel()
             order = np.argsort(np.concatenate([heights, added]))

@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..equations.derivatives import linearise
 from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array, state_vector
-from .interim import linearise
 from .linear import TRACE, imbalance, require_autonomous, term_sizes
 
 ITERATIONS = 80  # enough for a double root, where each only halves the error
@@ -52,11 +51,12 @@ def newton(
     """Iterate from a start. None if that does not converge."""
     point = start
     for iteration in range(ITERATIONS):
-        rates, step, flat = _step(model, point)
+        rates, step, matrices = _step(model, point)
         if not np.isfinite(step).all():
             return None
-        if np.all(np.abs(step) <= CONVERGED * np.abs(point)):
+        if (np.abs(step) <= CONVERGED * np.abs(point)).all():
             # A rate that is zero with all its slopes, away from zero, has merely underflowed.
+            flat = (np.abs(matrices).max(axis=(0, 2)) < UNDERFLOWED) & (point != 0)
             spurious = np.any(flat & (term_sizes(model, point) < UNDERFLOWED))
             return None if spurious or imbalance(model, point, rates) > BALANCED else point - step
         moved = point - step * (damping if 2 * iteration < ITERATIONS else 1)
@@ -70,23 +70,26 @@ def newton(
     return point if imbalance(model, point, _step(model, point)[0]) <= BALANCED else None
 
 
-def _step(model: Model, point: Array) -> tuple[Array, Array, NDArray[np.bool_]]:
-    """Give the rates, Newton's step, and which rates have no slope at all.
+def _step(model: Model, point: Array) -> tuple[Array, Array, Array]:
+    """Give the rates, Newton's step, and the Jacobians.
 
     A state takes no part if it rests at zero and none that moves can disturb it.
     """
     rates, _, matrices = linearise(model.system, model.params, point)
-    free, feels = (point != 0) | (rates != 0), (np.abs(matrices) > 0).sum(axis=0)
-    while (disturbed := ~free & feels[:, free].any(axis=1)).any():
-        free |= disturbed
-    jacobian, step = matrices.sum(axis=0)[free][:, free], np.zeros(len(point))
+    jacobian, free = matrices.sum(axis=0), (point != 0) | (rates != 0)
+    if not free.all():
+        feels = (np.abs(matrices) > 0).sum(axis=0)
+        while (disturbed := ~free & feels[:, free].any(axis=1)).any():
+            free |= disturbed
+        jacobian = jacobian[free][:, free]
+    step = np.zeros(len(point))
     if not (np.isfinite(rates).all() and np.isfinite(jacobian).all()):
-        return rates, step + np.nan, free
+        return rates, step + np.nan, matrices
     try:
         step[free] = np.linalg.solve(jacobian, rates[free])
     except np.linalg.LinAlgError:
         step[free] = np.linalg.lstsq(jacobian, rates[free])[0]
-    return rates, step, free & (np.abs(matrices).max(axis=(0, 2)) < UNDERFLOWED)
+    return rates, step, matrices
 
 
 def follow(model: Model, state: Array, changes: Mapping[str, float]) -> Array | None:

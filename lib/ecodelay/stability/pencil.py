@@ -16,9 +16,16 @@ from ..errors import AnalysisError, ModelError
 from ..inputs import Array
 from .linear import Complex, spectral_bound
 
-_MAX_MULTIPLE = 40
+_MAX_MULTIPLE = 40  # each one adds a block to the companion matrix
 _MAX_GRID = 200_000
-_NOISE = 1e-12
+_NOISE = 1e-12  # in |w|
+_ON_CIRCLE = 1e-6  # a larger miss at a located passage means that two branches were confused
+_LEAST_GRID = 64
+_PER_RADIAN = 8  # frequencies for each radian that a fixed delay turns, and for each decade
+_REFINEMENTS = 10
+_FAR_INSIDE = 1e-3  # a branch that stays below this |w| is not followed
+_STRIDE, _LONE_STRIDE = 0.1, 0.3  # on the Riemann sphere; a lone branch cannot be confused
+_DIP = 20  # a turn is looked into if this many of its rises would reach the circle
 
 
 def _excess(w: Any) -> Any:
@@ -45,7 +52,7 @@ class Pencil:
         multiples = np.array([int(r * common) for r in ratios])
         divisor = reduce(gcd, multiples.tolist()) or 1
         self.multiples, self.unit = multiples // divisor, largest * divisor / common
-        exact = np.allclose(self.multiples * self.unit, slopes, rtol=1e-12, atol=0)
+        exact = np.allclose(self.multiples * self.unit, slopes, rtol=_NOISE, atol=0)
         if not exact or not 0 <= self.multiples.min() <= self.multiples.max() <= _MAX_MULTIPLE:
             raise ModelError(
                 "the delays must all grow with the parameter, at rates in the ratio of "
@@ -73,7 +80,7 @@ class Pencil:
     def grid(self, up_to: float) -> Array:
         """Choose frequencies, more closely where a fixed delay or a resonance makes w vary fast."""
         top = 1.01 * spectral_bound(self.matrices)
-        count = 64 + int(8 * top * self.offsets.max())
+        count = _LEAST_GRID + int(_PER_RADIAN * top * self.offsets.max())
         if count > _MAX_GRID:
             raise AnalysisError("the fixed delays are too long for the rates: too many crossings.")
         undelayed = self.matrices[(self.multiples == 0) & (self.offsets == 0)].sum(axis=0)
@@ -81,20 +88,21 @@ class Pencil:
         poles = poles[poles.imag > 0, None]
         around = poles.imag + (np.abs(poles.real) + 1e-9 * top) * np.linspace(-3, 3, 8)
         decades = np.log10(max(1e7, 1e4 * top * up_to * self.unit))
-        low = top * 10 ** -np.arange(0.9, decades, 0.125)
+        low = top * 10 ** -np.arange(0.9, decades, 1 / _PER_RADIAN)
         omega = np.unique(np.concatenate([low, np.linspace(0, top, count), around.ravel()]))
         return omega[omega > 0]
 
     def branches(self, omega: Array) -> tuple[Array, Complex]:
         """Follow each w through the frequencies, adding some wherever it takes a long stride."""
         w = self.eigenvalues(omega)
-        for _ in range(10):
+        for _ in range(_REFINEMENTS):
             w = np.take_along_axis(w, np.argsort(-np.abs(w), axis=1), axis=1)
-            matter = int((np.abs(w).max(axis=0) > 1e-3).sum())
+            matter = int((np.abs(w).max(axis=0) > _FAR_INSIDE).sum())
             for k in range(1, len(w) if matter > 1 else 0):
                 costs = _distance(w[k - 1, :matter, None], w[k, :matter]) ** 2
                 w[k, :matter] = w[k, linear_sum_assignment(costs)[1]]
-            long = _distance(w[1:], w[:-1]).max(axis=1) > (0.1 if matter > 1 else 0.3)
+            strides = _distance(w[1:], w[:-1]).max(axis=1)
+            long = strides > (_STRIDE if matter > 1 else _LONE_STRIDE)
             branches = omega, w[:, :matter]
             if not long.any() or len(omega) > _MAX_GRID:
                 break
@@ -123,7 +131,7 @@ class Pencil:
         samples, size = list(zip(omega.tolist(), column.tolist(), strict=True)), np.abs(column)
         # Two passages may lie between samples, so each turn towards the circle is looked into.
         rise = np.maximum(size[:-2], size[2:]) - size[1:-1]
-        turns = (size[1:-1] <= np.minimum(size[:-2], size[2:])) & (size[1:-1] < 20 * rise)
+        turns = (size[1:-1] <= np.minimum(size[:-2], size[2:])) & (size[1:-1] < _DIP * rise)
         for k in np.flatnonzero(turns & (column[:-2] * column[2:] > 0) & (rise > _NOISE)):
             sign, bounds = np.sign(column[k]), (omega[k], omega[k + 2])
             options = {"xatol": 1e-10 * omega[k]}
@@ -133,6 +141,6 @@ class Pencil:
         for (low, before), (high, after) in pairwise(clear):
             if before * after < 0 and excess(low) * excess(high) < 0:
                 root = float(brentq(excess, low, high, xtol=1e-15 * low))
-                if abs(_excess(w := at(root))) > 1e-6:
+                if abs(_excess(w := at(root))) > _ON_CIRCLE:
                     raise AnalysisError(f"two crossings near ω = {root:.6g} cannot be told apart.")
                 yield root, w, 1 if before > 0 else -1

@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from ..equations.model import Model
 from ..inputs import Array
-from .linear import require_autonomous, term_sizes
+from .linear import TINY, require_autonomous, term_sizes
 
 _MAX_STATES = 12  # past this, only the origin is examined
 _ALMOST_ZERO = 1e-100
+_LOG_STARTS = (-4.0, 0.0, 4.0, 9.0)  # populations from 0.02 to 8,000
+_LOG_LIMIT = 50  # keeps the search well above the species that are almost zero
+_BALANCED = 1e-9  # the rates at rest, as a part of their terms
 
 
 def singular_points(model: Model) -> list[Array]:
@@ -21,6 +24,11 @@ def singular_points(model: Model) -> list[Array]:
 
     The origin of a ratio-dependent model is one. It has no Jacobian, so only simulation can tell
     whether it attracts. The species that are present are searched for, so a point may be missed.
+
+    Examples
+    --------
+    >>> singular_points(Model("x' = x*log(2/x)"))
+    [array([0.])]
     """
     require_autonomous(model)
     system, n = model.system, len(model.states)
@@ -42,20 +50,20 @@ def _rests(model: Model, present: NDArray[np.bool_], generic: Array) -> Iterator
 
     def state(logs: Array) -> Array:
         point = _ALMOST_ZERO * generic
-        point[present] = np.exp(np.clip(logs, -50, 50))
+        point[present] = np.exp(np.clip(logs, -_LOG_LIMIT, _LOG_LIMIT))
         return point
 
     def misfit(logs: Array) -> Array:
         point = state(logs)
         rates = model.system.program.values(model.system.rates, model.params, point)
         with np.errstate(all="ignore"):
-            return np.asarray(rates / np.where(present, term_sizes(model, point) + 1e-300, 1))
+            return np.asarray(rates / np.where(present, term_sizes(model, point) + TINY, 1))
 
-    for size in (-4.0, 0.0, 4.0, 9.0) if present.any() else (0.0,):
+    for size in _LOG_STARTS if present.any() else (0.0,):
         logs = np.full(present.sum(), size)
         if present.any():
             logs = root(
                 lambda u: misfit(u)[present], logs, options={"maxfev": 12 * (len(logs) + 1)}
             ).x
-        if np.all(np.abs(misfit(logs)) < 1e-9):
+        if np.all(np.abs(misfit(logs)) < _BALANCED):
             yield np.where(present, state(logs), 0)

@@ -14,32 +14,46 @@ from .candidates import REACH, collocate, distinct, neighbourhood, polish
 from .linear import Characteristic, Complex, jacobians
 
 MAX_ROOTS = 5_000
-_DEFAULT_COUNT = 10
-_MAX_TILES = 2_048
-_MAX_SIMPLE = 200
+DEFAULT_COUNT = 10
+MAX_TILES = 2_048  # of collocation, up the plane
+MAX_SIMPLE = 200  # roots for which Newton's method alone is worth a try
+QUICK_SAMPLES = 30_000  # for a count that there is a way round
+NEAR_AXIS = 1e-8  # of the largest root: a smaller real part may be rounding error
+MANY_STATES = 8  # from here on, full collocation takes most of the time, so a coarse one is tried
+COARSE_DEGREE = 8
 
 
 def roots(model: Model, state: Any, right_of: float | None = None) -> Complex:
     """Find roots of det(λI − Σₖ Aₖ exp(−λτₖ)) = 0 at an equilibrium, rightmost first.
 
-    Both roots of a conjugate pair are listed, and each as often as its multiplicity. With
-    `right_of`, the result is every root with a larger real part; without, about the ten
-    rightmost, or fewer if the others lie far to the left, as with a very short delay.
-    The equilibrium is stable if `roots(model, state)[0].real < 0`. A real part that rounding
-    cannot tell from zero is given as 0, as at a centre or on a line of equilibria.
+    Both roots of a conjugate pair are listed, and each as often as its multiplicity. A real part
+    that rounding cannot tell from zero is given as 0, as at a centre or on a line of equilibria.
 
     A grid or Chebyshev collocation proposes roots and Newton's method polishes them. The argument
     principle then counts them independently; `AnalysisError` is raised if the counts differ.
+
+    Parameters
+    ----------
+    state
+        An equilibrium of `model`.
+    right_of
+        Find every root with a larger real part. By default about the ten rightmost are found,
+        or fewer if the others lie far to the left, as with a very short delay.
+
+    Examples
+    --------
+    >>> roots(Model("x' = -x(t - 1)"), 0, right_of=-1).round(4)
+    array([-0.3181+1.3372j, -0.3181-1.3372j])
     """
     equation = Characteristic.of(*jacobians(model, state))
-    line = -np.inf if right_of is None else number(right_of, "right_of")
+    line = None if right_of is None else number(right_of, "right_of")
     if len(equation.delays) == 1:
         found = _ordered(np.linalg.eigvals(equation.matrices[0]))
     else:
-        quick = None if right_of is None else _simple_roots(equation, line)
-        found = _search(equation, None if right_of is None else line) if quick is None else quick
+        quick = None if line is None else _simple_roots(equation, line)
+        found = _search(equation, line) if quick is None else quick
     found = _snapped(equation, found)
-    return _ordered(found[found.real > line])
+    return _ordered(found if line is None else found[found.real > line])
 
 
 def growth_rate(model: Model, state: Any) -> float:
@@ -61,7 +75,11 @@ def growth_rate(model: Model, state: Any) -> float:
 
 def _snapped(equation: Characteristic, found: Complex) -> Complex:
     """Put on the imaginary axis each root that rounding cannot tell from one there."""
-    for k in np.flatnonzero(np.abs(found.real) < 1e-8 * equation.radius(0)):
+    small = NEAR_AXIS * equation.radius(0)
+    tiny = np.flatnonzero(np.abs(found) < small)
+    if tiny.size and equation.is_root(0):  # in a stiff model, fast rates blur these roots widely
+        found[tiny[np.argsort(np.abs(found[tiny]))][: equation.nullity()]] = 0
+    for k in np.flatnonzero(np.abs(found.real) < small):
         # Halfway to the axis is tried too, since the root on the axis may be another one.
         on_axis = found[k] - found[k].real
         if equation.is_root(on_axis) and equation.is_root((on_axis + found[k]) / 2):
@@ -106,10 +124,10 @@ def _simple_roots(equation: Characteristic, right_of: float) -> Complex | None:
     longest = equation.delays[-1]
     line = right_of - 1e-3 / longest
     try:
-        count = equation.count(line, max_samples=30_000)
+        count = equation.count(line, QUICK_SAMPLES)
     except AnalysisError:
         return None
-    if count is None or count > _MAX_SIMPLE:
+    if count is None or count > MAX_SIMPLE:
         return None
     seeds = line / 2 + 1j * np.pi / longest * (np.arange(count + 3) + 0.25)
     points = polish(equation, seeds, iterations=8)
@@ -127,42 +145,52 @@ def _simple_roots(equation: Characteristic, right_of: float) -> Complex | None:
 def _search(equation: Characteristic, right_of: float | None) -> Complex:
     """Cover the plane upwards with tiles until the roots found are all that the count allows."""
     longest, matrices = equation.delays[-1], equation.matrices
-    seeds = np.linalg.eigvals([matrices[0], matrices.sum(axis=0)]).ravel().astype(complex)
-    known = np.zeros(0, complex)
-    tiles, columns = range(4 if right_of is None else 2), [0.0]
-    while True:
-        centres = [x + 1j * k * REACH / longest for x in columns for k in tiles]
-        seeds = np.concatenate(
-            [seeds, known[known.imag >= 0], *(collocate(equation, c) for c in centres)]
-        )
+
+    def confirm(seeds: Complex) -> tuple[Complex, float, int | None, Complex | None]:
+        """Give the roots reached, a line, the count right of it, and those roots if it agrees."""
         points = polish(equation, seeds)
         points = points.real + 1j * np.abs(points.imag)
         known = _ordered(distinct(equation, points, neighbourhood(equation, points)))
-        line, expected = _census(equation, known.real, right_of)
+        line, expected = _line_and_count(equation, known.real, right_of)
         found = known[known.real > line]
-        if expected == len(found) and (expected or right_of is not None):
+        agrees = expected == len(found) and (expected or right_of is not None)
+        return known, line, expected, found if agrees else None
+
+    if equation.size >= MANY_STATES:
+        seeds = _ordered(collocate(equation, 0j, COARSE_DEGREE))
+        wanted = DEFAULT_COUNT if right_of is None else np.count_nonzero(seeds.real > right_of)
+        with suppress(AnalysisError):
+            if (found := confirm(seeds[: wanted + DEFAULT_COUNT])[-1]) is not None:
+                return found
+    seeds = np.linalg.eigvals([matrices[0], matrices.sum(axis=0)]).ravel().astype(complex)
+    tiles, columns = range(4 if right_of is None else 2), [0.0]
+    while True:
+        centres = [x + 1j * k * REACH / longest for x in columns for k in tiles]
+        seeds = np.concatenate([seeds, *(collocate(equation, centre) for centre in centres)])
+        known, line, expected, found = confirm(seeds)
+        if found is not None:
             return found
-        if tiles.stop >= _MAX_TILES:
+        if tiles.stop >= MAX_TILES:
             raise AnalysisError(
                 f"the roots right of {line:g} are not confirmed: collocation finds "
-                f"{len(found)}, and the argument principle counts {expected}."
+                f"{np.sum(known.real > line)}, and the argument principle counts {expected}."
             )
         # Far to the left exp(λθ) varies too much for one polynomial, so tiles follow the line.
-        wanted = [0.0, line] if line * longest < -REACH / 2 else [0.0]
-        tiles = range(tiles.stop if wanted == columns else 0, 2 * tiles.stop)
-        seeds, columns = seeds[:0], wanted
+        further = [0.0, line] if line * longest < -REACH / 2 else [0.0]
+        tiles = range(tiles.stop if further == columns else 0, 2 * tiles.stop)
+        seeds, columns = known[known.imag >= 0], further
 
 
-def _census(
+def _line_and_count(
     equation: Characteristic, real_parts: Array, right_of: float | None
 ) -> tuple[float, int | None]:
     """Choose a line and count the roots right of it; by default, fewer where ten are too costly."""
     longest = equation.delays[-1]
     if right_of is None:
-        for wanted in np.unique(real_parts[:_DEFAULT_COUNT])[:-1]:
+        for wanted in np.unique(real_parts[:DEFAULT_COUNT])[:-1]:
             with suppress(AnalysisError):
                 line = _line(real_parts, wanted, longest)
-                return line, equation.count(line, max_samples=30_000)
+                return line, equation.count(line, QUICK_SAMPLES)
     line = _line(real_parts, next(iter(real_parts), 0.0) if right_of is None else right_of, longest)
     count = equation.count(line)
     if right_of is not None and (count or 0) > MAX_ROOTS:

@@ -12,26 +12,44 @@ from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array, interval, per_state
 from .algebraic import rational_equilibria
-from .linear import imbalance, require_autonomous
-from .newton import newton
+from .linear import ROUNDING, imbalance, require_autonomous
+from .newton import CONVERGED, newton
 from .singular import singular_points
 
-_STARTS = 512
+STARTS = 512
+MANY = STARTS // 8  # more results than this are taken for a line of equilibria
+ABSENT = 0.2  # the chance that a state starts at zero
+MARGIN = 3  # decades by which the starts reach past the model's constants
+WIDEST = 30  # decades; a constant beyond them is a guard, and not a scale
+DEPTH = 1e-10  # the least start above a box's lower end, as a part of its width
+SMEARED = 1e-4  # how far rounding can part the results for one multiple equilibrium
+SAME = 1e-7  # and for a simple one
 
 
 def equilibria(model: Model, box: Any = None, *, quiet: bool = False) -> list[Array]:
     """Find the equilibria with no negative state, those on the boundary included.
 
-    They are ordered by the number of states that are not zero, then by value. A point where a
-    rate is 0/0 is not listed: a warning names those of `singular_points`, unless `quiet`.
+    They are ordered by the number of states that are not zero, then by value. A line of
+    equilibria raises `AnalysisError`.
 
     If the rates are rational in the states, the list is complete: it comes from exact algebra.
     Otherwise it holds those that Newton's method finds from 512 starts, and some may be missed.
     So it is too, with a warning, for a rational model that is too large for exact algebra.
-
     The starts lie between 0 and 1e6, or further out if the model has very large or small constants.
-    `box` gives another range (low, high) for all states, or a list or dict of ranges. It selects
-    the search for any model, and limits the result. A line of equilibria raises `AnalysisError`.
+
+    Parameters
+    ----------
+    box
+        A range (low, high) for all states, or a list or dict of ranges. It selects the search
+        for any model, and limits the result.
+    quiet
+        A point where a rate is 0/0 is not listed. Unless this is set, a warning names those of
+        `singular_points`.
+
+    Examples
+    --------
+    >>> equilibria(Model("N' = N*(1 - N(t - 1)/3)"))
+    [array([0.]), array([3.])]
     """
     require_autonomous(model)
     points = rational_equilibria(model) if box is None else None
@@ -58,11 +76,15 @@ def interior_equilibria(model: Model) -> list[Array]:
 
 def _same(model: Model, point: Array, other: Array) -> bool:
     """Tell whether two results are one equilibrium. Rounding smears out a multiple one."""
-    if not np.allclose(point, other, rtol=1e-4, atol=1e-4):
+    if not np.allclose(point, other, rtol=SMEARED, atol=SMEARED):
         return False
-    between = 0.382 * point + 0.618 * other
+    if np.allclose(point, other, rtol=SAME, atol=0):
+        return True
+    between = 0.382 * point + 0.618 * other  # not the middle, where a third may lie by symmetry
     rates = np.array(model.system.program.values(model.system.rates, model.params, between))
-    return np.allclose(point, other, rtol=1e-7, atol=0) or imbalance(model, between, rates) < 1e-14
+    return (
+        np.allclose(point, other, rtol=SAME, atol=0) or imbalance(model, between, rates) < ROUNDING
+    )
 
 
 def _search(model: Model, box: Any) -> list[Array]:
@@ -71,25 +93,26 @@ def _search(model: Model, box: Any) -> list[Array]:
     # A constant or its inverse may be the scale of a state, so the starts reach past both.
     program = model.system.program
     constants = np.abs(program.values(np.flatnonzero(program.constant).tolist(), model.params))
-    decades = np.abs(np.log10(constants[(constants > 1e-30) & (constants < 1e30)])).max(initial=3)
-    limited, box = box is not None, (0, 10 ** (decades + 3)) if box is None else box
+    orders = np.abs(np.log10(constants[constants > 0]))
+    decades = orders[orders < WIDEST].max(initial=MARGIN)
+    limited, box = box is not None, (0, 10 ** (decades + MARGIN)) if box is None else box
     one_range = not isinstance(box, Mapping) and np.ndim(np.array(box, dtype=object)) == 1
     ranges = per_state([box] * len(model.states) if one_range else box, model.states, "the box")
     low, high = np.array([interval(r, "a range of the box") for r in ranges]).T
     low, n = np.maximum(low, 0), len(ranges)
-    unit = qmc.Sobol(2 * n, seed=0).random(_STARTS)
+    unit = qmc.Sobol(2 * n, seed=0).random(STARTS)
     # Starts are spread evenly, by turns in size and in order of magnitude; some states start at 0.
-    least = 1e-10 if limited else 10 ** (-2 * decades - 4)
-    spread = np.where(np.arange(_STARTS)[:, None] % 4, least ** unit[:, :n], unit[:, :n])
-    starts = low + (high - low) * spread * (unit[:, n:] > 0.2)
+    least = DEPTH if limited else 10 ** (-2 * decades - MARGIN - 1)
+    spread = np.where(np.arange(STARTS)[:, None] % 4, least ** unit[:, :n], unit[:, :n])
+    starts = low + (high - low) * spread * (unit[:, n:] > ABSENT)
     found: list[Array] = []
     for start in np.unique(np.vstack([low, starts]), axis=0):
         point = newton(model, start, stay_positive=True)
-        if point is None or np.any(point < low * (1 - 1e-9)):
+        if point is None or np.any(point < low * (1 - CONVERGED)):
             continue
-        outside = limited and np.any(point > high * (1 + 1e-9))
+        outside = limited and np.any(point > high * (1 + CONVERGED))
         if not (outside or any(_same(model, point, other) for other in found)):
             found.append(point)
-    if len(found) > _STARTS // 8:
+    if len(found) > MANY:
         raise AnalysisError("the equilibria in the box are very many, or form a line.")
     return found
