@@ -62,11 +62,11 @@ def _polynomials(model: ed.Model) -> tuple[Array, Array, Complex]:
         if sine == 1:
             roots = ed.roots(day, state)
     fit = chebyshev.chebfit(_NODES, rows, len(_NODES) - 1)
-    both = chebyshev.chebval(np.sin(2 * np.pi * DAYS / YEAR), fit).T
+    both = chebyshev.chebval(np.sin(2 * np.pi * DAYS / YEAR), fit).T.astype(float)
     return both[:, :4], both[:, 4:], roots[roots.imag > 0][:_MODES]
 
 
-def _polished(roots: Complex, p: Array, q: Array, delays: ArrayLike) -> Complex:
+def _polished(roots: Complex, p: Array, q: Array, delays: Array | float) -> Complex:
     """Apply Newton's method to the logarithm of Q(λ) exp(−λτ)/P(λ), which is nearly linear."""
     for _ in range(_NEWTON_STEPS):
         top, bottom = np.polyval(q, roots), np.polyval(p, roots)
@@ -94,7 +94,7 @@ def _midsummer(model: ed.Model) -> tuple[Array, Complex]:
 
 def roots(model: ed.Model, delays: ArrayLike) -> Complex:
     """Give the leading roots, by day of DAYS, by delay and by mode."""
-    column = np.reshape(delays, (-1, 1))
+    column = np.asarray(delays, float).reshape(-1, 1)
     ps, qs, _ = _polynomials(model.replace(tau=1))
     known, starts = _midsummer(model.replace(tau=1))
     path = [starts[np.abs(np.log(known / column)).argmin(axis=1)]]
@@ -108,6 +108,16 @@ def summed(model: ed.Model, delays: ArrayLike) -> Array:
     return np.asarray(
         2 * np.trapezoid(roots(model, delays).real, DAYS, axis=0).max(axis=1)
     )
+
+
+def balance(model: ed.Model, delay: float) -> tuple[float, float]:
+    """Split the yearly growth into what its mode's unstable days add, and the others take back."""
+    rates = roots(model, delay).real[:, 0]
+    leading = rates[:, np.argmax(np.trapezoid(rates, DAYS, axis=0))]
+    adds, takes = (
+        2 * np.trapezoid(np.maximum(sign * leading, 0), DAYS) for sign in (1, -1)
+    )
+    return float(adds), float(takes)
 
 
 def threshold(model: ed.Model, low: float, high: float) -> float:

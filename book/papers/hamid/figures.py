@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ _SHADE = 0.22  # of stable regions, as in the library's charts
 
 
 def _years(ax: Axes, values: Array, name: str) -> None:
-    ax.plot(_TWO_YEARS / YEAR, values, color=COLOURS[name], linewidth=0.3)
+    ax.plot(_TWO_YEARS / YEAR, values, color=COLOURS[name], linewidth=0.4)
     ax.set(xlabel="years", ylabel=LABELS[name], xlim=(2, 4), xticks=[2, 2.5, 3, 3.5, 4])
 
 
@@ -48,7 +49,7 @@ def populations(model: ed.Model, run: Path) -> None:
     ):
         _years(ax, values, name)
         ax.plot(
-            _TWO_YEARS / YEAR, middle, "--", color=plots.INK, lw=1, label="smooth cycle"
+            _TWO_YEARS / YEAR, middle, "--", color=plots.INK, lw=1, label="yearly cycle"
         )
         ax.set(ylabel="density")
     days = motion.CENSUS_DAY + np.linspace(-5, 5, 500)
@@ -68,9 +69,11 @@ def slow_passage(model: ed.Model, one: Path, other: Path) -> None:
     times = 2 * YEAR + SEASON
     top.plot(SEASON, one(times)[0], color=plots.PREY, linewidth=0.5)
     top.set(ylabel=LABELS["x1"])
-    gap = np.abs(one(times)[0] / other(times)[0] - 1).reshape(-1, 50).max(axis=1)
-    days = SEASON[25::50]
-    bottom.semilogy(days, gap, color=plots.PREY, label="simulated")
+    gap = motion.gap(one, other)
+    days = (np.arange(len(gap)) + 0.5) * YEAR / len(gap)
+    bottom.semilogy(
+        days, gap, color=plots.PREY, linewidth=3, alpha=0.5, label="simulated"
+    )
     rates = daily.rate(model, SEASON)
     predicted = gap[0] * np.exp(cumulative_trapezoid(rates, SEASON, initial=0))
     small = np.logical_and.accumulate(predicted < 1)
@@ -84,7 +87,7 @@ def slow_passage(model: ed.Model, one: Path, other: Path) -> None:
         xlabel="day of the year", ylabel="relative gap", yticks=[1e-12, 1e-8, 1e-4, 1]
     )
     for ax in (top, bottom):
-        band = {
+        band: dict[str, Any] = {
             "color": plots.STABLE,
             "alpha": _SHADE,
             "linewidth": 0,
@@ -189,7 +192,7 @@ def torus_and_chaos(models: Sequence[ed.Model], years: int) -> None:
     )
     for ax, model, name, line in zip(axes, models, names, ("-", "--"), strict=True):
         _census(ax, ed.solve(model, 1, years * YEAR, rtol=1e-6), years)
-        found = motion.exponent(model)
+        found = motion.exponent(model, motion.YEARS, motion.RTOL)
         last.plot(
             found.times / YEAR,
             YEAR * found.running[0],

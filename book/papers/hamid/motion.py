@@ -13,6 +13,7 @@ from .precise import YEAR, Array, Path
 
 SEASON = np.arange(0, YEAR, 0.05)
 CENSUS_DAY = 180  # inside the summer burst at each delay and refuge that is used
+YEARS, RTOL = 30, 1e-6  # of a run that estimates a Lyapunov exponent
 _BURST = 0.1  # the least relative distance from the smooth cycle that counts as a burst
 
 
@@ -48,6 +49,14 @@ def bursts(model: ed.Model, run: Path) -> int:
 def onset(model: ed.Model, run: Path) -> float:
     """Give the day of the third year on which the first burst starts."""
     return float(SEASON[_bursting(model, run).argmax()])
+
+
+def gap(one: Path, other: Path) -> Array:
+    """Give the widest relative gap between two runs' prey in each 2.5 days of the third year."""
+    times = 2 * YEAR + SEASON
+    return np.asarray(
+        np.abs(one(times)[0] / other(times)[0] - 1).reshape(-1, 50).max(axis=1)
+    )
 
 
 def outline(run: Path, year: float) -> Array:
@@ -93,14 +102,14 @@ def goes_round(run: Path, years: int) -> bool:
 
 
 @cache
-def exponent(model: ed.Model, years: int = 30, rtol: float = 1e-6) -> ed.Exponents:
+def exponent(model: ed.Model, years: int, rtol: float) -> ed.Exponents:
     """Estimate the largest Lyapunov exponent, from near the equilibrium."""
     return ed.lyapunov(
         model, 1.05 * endemic(model), years * YEAR, transient=3 * YEAR, rtol=rtol
     )
 
 
-def chaotic(model: ed.Model, years: int = 30, rtol: float = 1e-6) -> bool:
+def chaotic(model: ed.Model, years: int = YEARS, rtol: float = RTOL) -> bool:
     """Tell whether the exponent is above zero by more than three times its error."""
     found = exponent(model, years, rtol)
     return bool(found.values[0] > 3 * found.errors[0])

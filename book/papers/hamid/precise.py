@@ -143,7 +143,6 @@ def _tape(model: ed.Model) -> tuple[Any, Any, Array]:
     )
 
 
-@cache
 def solve(
     model: ed.Model,
     years: int,
@@ -151,6 +150,11 @@ def solve(
     step: float = 0.0125,
 ) -> Path:
     """Solve from a constant history, and give the states as a function of time after day 30."""
+    return _solve(model, years, start, step)
+
+
+@cache
+def _solve(model: ed.Model, years: int, start: tuple[float, ...], step: float) -> Path:
     delay = model.params["tau"]
     count = int(np.ceil(delay / step))
     h = delay / count
