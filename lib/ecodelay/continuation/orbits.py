@@ -33,6 +33,8 @@ def periodic_orbit(
 
     Parameters
     ----------
+    model
+        The model whose orbit is sought.
     solution
         The guess: a solution, whose end is used, or an orbit. Either may come from other
         parameter values. For a seasonal model it may be a state, as for `smooth_orbit`, and the

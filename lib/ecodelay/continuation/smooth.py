@@ -110,6 +110,8 @@ def smooth_orbit(model: Model, state: ArrayLike) -> SmoothOrbit:
 
     Parameters
     ----------
+    model
+        A model whose rates repeat in t.
     state
         A state near the orbit, such as an equilibrium of ``frozen(model)``.
 
