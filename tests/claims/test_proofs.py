@@ -102,3 +102,23 @@ def test_comparisons_and_trials_give_typeset_evidence(hutchinson):
     assert ~slip and slip.evidence == "Printed minus derived is $x^{2}$ in entry 2."
     assert (slip.steps, slip.doubt) == ((), "")
     assert r"$\tau = 1$" in ed.trial([hutchinson], lambda model: False).evidence
+
+
+TERMS = st.recursive(
+    st.sampled_from([x, y, sp.S(1), sp.S(-2)]),
+    lambda parts: st.builds(
+        lambda rule, u, v: rule(u, v),
+        st.sampled_from(
+            [sp.Add, sp.Mul, sp.Min, sp.Max, lambda u, v: u / (v**2 + 1) - sp.sqrt(abs(v))]
+        ),
+        parts,
+        parts,
+    ),
+    max_leaves=4,
+)
+
+
+@given(TERMS, TERMS, st.sampled_from([sp.Lt, sp.Ge, sp.Eq]), st.integers(-2, 2), st.integers(-2, 2))
+def test_at_a_point_the_decision_is_sympys(left, right, relation, u, v):
+    truth = relation(left.subs({x: u, y: v}), right.subs({x: u, y: v}))
+    assert bool(ed.implies([sp.Eq(x, u), sp.Eq(y, v)], relation(left, right))) == bool(truth)

@@ -150,3 +150,24 @@ def test_a_threshold_that_is_not_there_or_not_the_first(hutchinson):
     assert 6.623 < ed.enclose_threshold(WINDOWS, 0, "tau", near=6.6, start=3).low < 6.624
     with pytest.raises(ed.AnalysisError, match="in the range"):
         ed.enclose_threshold(WINDOWS, 0, "tau", near=6.6, start=1)
+
+
+def test_delays_that_shrink_or_start_from_a_negative_parameter():
+    shifted = ed.Model("x' = -x(t - 3 - tau)", {"tau": 0})
+    shrinking = ed.Model("x' = -x(t - (3 - tau/3))", {"tau": 0})
+    for model, clear, crossed in [
+        (shifted, (-3, -1.43), (-3, -1.42)),
+        (shrinking, (4.29, 9), (4.28, 9)),
+    ]:
+        assert ed.certify(model, 0, {"tau": clear}).stable
+        with pytest.raises(ed.AnalysisError, match="in the range"):
+            ed.certify(model, 0, {"tau": crossed})
+
+
+def test_switches_are_certified_away_from_their_thresholds():
+    model = ed.Model("x' = x*(1 - x(t - 1)) - step(x - h)*x/4", {"h": 0.5})
+    np.testing.assert_allclose(ed.equilibria(model), [[0], [0.75]])
+    assert ed.certify(model, 0.75).stable
+    for routine in (ed.certify, ed.roots):
+        with pytest.raises(ed.AnalysisError, match="jump"):
+            routine(model.replace(h=0.75), 0.75)

@@ -30,7 +30,9 @@ def formula(value: Any, caller: str, kind: Any = sp.Expr) -> Any:
 
 def unknowns(*formulas: Any) -> list[Any]:
     """List the symbols and the past values, such as x(t - tau), in the order of their names."""
-    found = sorted({u for f in formulas for u in f.free_symbols | f.atoms(AppliedUndef)}, key=str)
+    pasts = {past: sp.Dummy() for f in formulas for past in f.atoms(AppliedUndef)}
+    symbols = {s for f in formulas for s in f.xreplace(pasts).free_symbols}
+    found = sorted(symbols.difference(pasts.values()).union(pasts), key=str)
     if len(set(map(str, found))) < len(found):
         raise ModelError("two symbols have one name. Make them with the same assumptions.")
     return found

@@ -17,6 +17,7 @@ from .formulas import formula, typeset, unknowns
 
 T = TypeVar("T")
 _LONGEST_SHOWN = 80
+_LONGEST_FACTORED = 400  # operations; factoring a larger difference is slow
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,6 +62,17 @@ def compare(printed: Any, derived: Any) -> Comparison:
 
     Equal means that SymPy reduces the difference to zero. Unequal means that it is not zero at
     a point with positive symbols. If neither can be shown, `AnalysisError` is raised.
+
+    Parameters
+    ----------
+    printed, derived
+        The two sides, of one shape. A single `derived` is compared with every entry.
+
+    Examples
+    --------
+    >>> x = sp.Symbol("x")
+    >>> compare((x + 1) ** 2, x**2 + 1).evidence
+    'Printed minus derived is $2 x$.'
     """
     left, right = (np.squeeze(np.array(side, dtype=object)) for side in (printed, derived))
     if not left.size or (right.ndim and left.shape != right.shape):
@@ -69,7 +81,7 @@ def compare(printed: Any, derived: Any) -> Comparison:
     for place, other in np.ndenumerate(np.broadcast_to(right, left.shape)):
         difference = formula(left[place], "compare") - formula(other, "compare")
         if not _vanishes(difference):
-            short = sp.count_ops(difference) < 400
+            short = sp.count_ops(difference) < _LONGEST_FACTORED
             differences[tuple(k + 1 for k in place)] = (
                 sp.factor(difference) if short else difference
             )
@@ -100,6 +112,18 @@ def random_models(
     """Draw parameters from their ranges: evenly in the logarithm if low > 0, otherwise evenly.
 
     Each value has three digits, or more in a narrow range, so that a counterexample is short.
+
+    Parameters
+    ----------
+    model, ranges
+        A (low, high) for each parameter to draw. The others keep the values of `model`.
+    count, seed
+        How many models, and the seed that fixes them.
+
+    Examples
+    --------
+    >>> len(random_models(Model("N' = r*N", {"r": 1}), {"r": (0.1, 10)}, 5))
+    5
     """
     require_model(model)
     ranges = ranges_of(ranges, model.system.parameters, "the ranges")
@@ -166,7 +190,17 @@ def trial(
 ) -> Trial:
     """Try "if `given`, then `conclusion`" on each case. This is evidence, not proof.
 
-    The cases are models, as from `random_models`, or anything with a `.model`.
+    Parameters
+    ----------
+    cases
+        Models, as from `random_models`, or anything with a `.model`.
+    conclusion, given
+        Functions of a case that return True or False.
+
+    Examples
+    --------
+    >>> trial(range(10), lambda k: k * k > k, given=lambda k: k > 1).evidence
+    'The conclusion held in all 8 cases that met the hypothesis, of 10 tried.'
     """
     cases = list(cases)
     met = [case for case in cases if given is None or _truth(given(case), "hypothesis")]

@@ -39,9 +39,21 @@ class Chart:
 def stability_chart(model: Model, state: Any, grid: Mapping[str, Any], **options: Any) -> Chart:
     """Find the rightmost characteristic root over a grid of two parameters, delays or not.
 
-    `state` is an equilibrium of `model`, which is followed along the straight line to each point.
-    Where a model has several, pass a function that picks one for a model, or returns None.
-    Further `options` go to `sweep`.
+    Parameters
+    ----------
+    model, state
+        A model and one of its equilibria, which is followed along the straight line to each
+        point. Or pass a function that picks an equilibrium for a model, or returns None.
+    grid
+        The values of each of the two parameters.
+    **options
+        Go to `sweep`.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - tau))", {"r": 1, "tau": 1})
+    >>> stability_chart(model, 1, {"r": [1, 2], "tau": [0.5, 1]}).stable.tolist()
+    [[True, True], [True, False]]
     """
     if not (isinstance(grid, Mapping) and len(grid) == 2):
         raise ModelError('a chart takes two parameters, such as {"k": [1, 2], "tau": [0, 5]}.')

@@ -31,9 +31,9 @@ def crossings(model: Model, state: Any, name: str, up_to: float) -> list[Crossin
 
     Parameters
     ----------
-    state
-        An equilibrium of `model`.
-    name
+    model, state
+        A model and one of its equilibria.
+    name, up_to
         The delay that varies, from 0 to `up_to`. It must enter the delays linearly, as in
         `2*tau` or `tau + sigma`. If it also stands in a coefficient, as in `exp(-d*tau)`, the
         equilibrium is followed by continuation, and a warning says if it ends on the way.
@@ -56,7 +56,7 @@ def stable_intervals(
 
     Parameters
     ----------
-    state, name, up_to
+    model, state, name, up_to
         As for `crossings`.
 
     Examples

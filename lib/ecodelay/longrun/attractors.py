@@ -56,10 +56,17 @@ def attractor(
 
     A run that is still growing, fading or drifting, however slowly, is "undecided", and so is one
     that is too short. The part judged needs 4 periods for a cycle, 30 returns for chaos and 100
-    for a torus. `seed` goes to `lyapunov`, and other options to `solve`.
+    for a torus.
 
-    `attractor(solution)` judges a finished run. Pass its `rtol` too, if that was not the default.
-    If it is irregular, the exponents come from carrying it on.
+    Parameters
+    ----------
+    model, history, t_end
+        As for `solve`. Or pass a finished `Solution` alone, with its `rtol` if that was not the
+        default. If it is irregular, the exponents come from carrying it on.
+    seed
+        Goes to `lyapunov`.
+    **options
+        Go to `solve`.
 
     Examples
     --------

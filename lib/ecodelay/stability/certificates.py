@@ -63,8 +63,8 @@ def certify(model: Model, state: Any, ranges: Mapping[str, Any] | None = None) -
 
     Parameters
     ----------
-    state
-        An equilibrium of `model`, to about seven digits.
+    model, state
+        A model and one of its equilibria, to about seven digits.
     ranges
         `{name: (low, high)}` extends the proof to every value of one delay, both ends included.
         `high` may be infinite. The parameter must appear in delays only, and linearly.
@@ -106,8 +106,8 @@ def enclose_threshold(
 
     Parameters
     ----------
-    state
-        An equilibrium, at the model's own value of `name` or at `near`.
+    model, state
+        A model and an equilibrium, at the model's own value of `name` or at `near`.
     name
         Any parameter. If it moves the equilibrium, that is followed.
     near
@@ -207,7 +207,7 @@ def _count_along(model: Model, box: Box, name: str, low: float, high: float) -> 
     if min(slopes) < 0:
         if high == math.inf:
             raise ModelError(f"a delay is negative for large values of {name}.")
-        model.replace({name: high})
+        _count(model.replace({name: high}), params | {name: ball(high)}, box)  # so does this
     denominator = math.lcm(*(slope.denominator for slope in slopes))
     unit = Fraction(math.gcd(*(int(slope * denominator) for slope in slopes)) or 1, denominator)
     _, offsets, matrices = linearise(model.system, params | {name: arb(0)}, box)

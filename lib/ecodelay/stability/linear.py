@@ -25,7 +25,7 @@ ROUNDING = 1e-14  # the relative error that an entry of a Jacobian may have
 TINY = 1e-300  # keeps a divisor from zero
 MAX_SAMPLES = 1_000_000  # along a line, in one count
 FIRST_SAMPLES = 48
-_NO_JACOBIAN = "no Jacobian exists at {}: a rate is singular or has a corner."
+_NO_JACOBIAN = "no Jacobian exists at {}: a rate is singular, or has a corner or a jump."
 
 
 def require_autonomous(model: Model) -> None:
@@ -86,9 +86,9 @@ def jacobians(model: Model, state: Any) -> tuple[Array, Array]:
 
     Parameters
     ----------
-    state
-        An equilibrium of `model`. A state whose rates are more than a millionth of their terms
-        is refused, and so is one where a derivative does not exist.
+    model, state
+        A model and one of its equilibria. A state is refused if its rates are more than a
+        millionth of their terms, or if a derivative does not exist there.
 
     Examples
     --------

@@ -29,8 +29,10 @@ def equilibrium_near(model: Model, guess: Any) -> Array:
 
     Parameters
     ----------
+    model
+        A model without t in its rates.
     guess
-        A value for each state. A species that is absent from it stays absent.
+        A value for each state. A species that is absent from it stays so, unless it immigrates.
 
     Examples
     --------

@@ -35,8 +35,8 @@ def nudged_growth(model: Model, state: Any, t_end: float, nudge: float = 1e-5) -
 
     Parameters
     ----------
-    state
-        An equilibrium of `model`.
+    model, state
+        A model and one of its equilibria.
     t_end
         The longest run; it should hold many delays. The run ends sooner if the disturbance
         grows a hundredfold or sinks into the solver's errors.

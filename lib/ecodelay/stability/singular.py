@@ -25,6 +25,11 @@ def singular_points(model: Model) -> list[Array]:
     The origin of a ratio-dependent model is one. It has no Jacobian, so only simulation can tell
     whether it attracts. The species that are present are searched for, so a point may be missed.
 
+    Parameters
+    ----------
+    model
+        A model without t in its rates.
+
     Examples
     --------
     >>> singular_points(Model("x' = x*log(2/x)"))

@@ -34,8 +34,8 @@ def roots(model: Model, state: Any, right_of: float | None = None) -> Complex:
 
     Parameters
     ----------
-    state
-        An equilibrium of `model`.
+    model, state
+        A model and one of its equilibria.
     right_of
         Find every root with a larger real part. By default about the ten rightmost are found,
         or fewer if the others lie far to the left, as with a very short delay.
@@ -61,8 +61,8 @@ def growth_rate(model: Model, state: Any) -> float:
 
     Parameters
     ----------
-    state
-        An equilibrium of `model`.
+    model, state
+        A model and one of its equilibria.
 
     Examples
     --------

@@ -39,6 +39,8 @@ def equilibria(model: Model, box: Any = None, *, quiet: bool = False) -> list[Ar
 
     Parameters
     ----------
+    model
+        A model without t in its rates.
     box
         A range (low, high) for all states, or a list or dict of ranges. It selects the search
         for any model, and limits the result.
@@ -65,6 +67,11 @@ def equilibria(model: Model, box: Any = None, *, quiet: bool = False) -> list[Ar
 
 def interior_equilibria(model: Model) -> list[Array]:
     """List those of the `equilibria` at which every state is positive, by their first state.
+
+    Parameters
+    ----------
+    model
+        A model without t in its rates.
 
     Examples
     --------

@@ -99,8 +99,8 @@ class Quasipolynomial:
             """Tell whether ωτ may be one of these phases, give or take whole turns."""
             if not high.is_finite():
                 return True
-            least = omegas.low * low / turn - turns.high
-            most = omegas.high * high / turn - turns.low
+            least = (omegas.low * low).min(omegas.high * low) / turn - turns.high
+            most = (omegas.low * high).max(omegas.high * high) / turn - turns.low
             return not most.upper().floor() < least.lower().ceil()
 
         for _ in self._cover(Side(0, 1), reached):
