@@ -47,7 +47,6 @@ from .longrun.exponents import lyapunov as lyapunov
 from .longrun.strobe import strobe as strobe
 from .stability.certificates import Certificate as Certificate
 from .stability.certificates import certify as certify
-from .stability.certificates import enclose_threshold as enclose_threshold
 from .stability.linear import jacobians as jacobians
 from .stability.newton import equilibrium_near as equilibrium_near
 from .stability.nudge import nudged_growth as nudged_growth
@@ -57,6 +56,7 @@ from .stability.spectrum import roots as roots
 from .stability.steady import equilibria as equilibria
 from .stability.steady import interior_equilibria as interior_equilibria
 from .stability.switches import Crossing as Crossing
+from .stability.thresholds import enclose_threshold as enclose_threshold
 from .sweeps.grids import Sweep as Sweep
 from .sweeps.grids import sweep as sweep
 from .sweeps.sensitivity import Sensitivity as Sensitivity

@@ -76,3 +76,9 @@ def test_a_chart_ends_with_coexistence():
 def test_a_branch_does_not_start_on_a_corner():
     with pytest.raises(ed.AnalysisError, match="corner"):
         ed.equilibrium_branch(ed.Model("N' = r*max(N, 0) - N - N^2", {"r": 0.5}), 0, "r", (0, 3))
+
+
+def test_a_switch_in_a_coefficient_is_refused_by_name():
+    model = ed.Model("x' = (0.1 + 3*step(tau - 1))*(1 - x(t - tau))", {"tau": 0})
+    with pytest.raises(ed.AnalysisError, match="corner or a jump"):
+        ed.stable_intervals(model, 1, "tau", 1.5)

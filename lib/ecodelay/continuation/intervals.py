@@ -109,7 +109,13 @@ def _along_branch(
                 f"unstable below it, and {after} above it."
             )
         found.append(Crossing(point.value, point.omega or 0.0, 1 if after > before else -1))
-    ranges = zip(pairwise(edges), counts, strict=True)
+    ranges, margin = list(zip(pairwise(edges), counts, strict=True)), AT_THE_END * edges[-1]
+    for (low, high), count in ranges:
+        if any(p.stable == bool(count) for p in points if low + margin < p.value < high - margin):
+            raise AnalysisError(
+                f"stability changes between {name} = {low:g} and {high:g} though no root crosses "
+                "the axis: the equilibrium passes a corner or a jump of the rates."
+            )
     stable = [(low, min(high, up_to)) for (low, high), count in ranges if low < up_to and not count]
     return Switches([c for c in found if c.value <= up_to], stable), (edges[0], edges[-1])
 

@@ -6,31 +6,25 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 import numpy as np
 from flint import arb, ctx
-from scipy.optimize import brentq
 
 from ..equations.model import Model
 from ..equations.operations import OPERATIONS
 from ..equations.program import Step
 from ..errors import AnalysisError, ModelError
-from ..facts import Enclosure, Fact, decimal, listing, symbol
+from ..facts import Fact, decimal, listing, symbol
 from ..inputs import Array, interval, number, position, state_vector, whole
-from .krawczyk import Ball, Box, ball, contract, isolate, linearise
-from .linear import at_rest, delay_slopes, require_autonomous, shown
-from .newton import equilibrium_near, follow
-from .spectrum import growth_rate
+from .krawczyk import WIDEST, Ball, Box, ball, contract, isolate, linearise
+from .linear import at_rest, delay_slopes, require_autonomous
+from .newton import equilibrium_near
 from .winding import Quasipolynomial
 
 PRECISION = 128  # bits; far more than a float has, so that rounding never decides a near miss
 MAX_STATES = 30  # the expanded determinant cancels more and more as the states grow in number
-MAX_DIGITS = 13  # of a threshold, which is first located in floating point
-BRACKETS = (1e-4, 1e-3, 1e-2, 0.05, 0.2)  # how far from `near` to look, as parts of it
 
 
 @dataclass(frozen=True)
@@ -85,71 +79,19 @@ def certify(model: Model, state: Any, ranges: Mapping[str, Any] | None = None) -
     """
     require_autonomous(model)
     span = None if ranges is None else _span(model, ranges)
-    point, system = _refined(model, state), model.system
+    point, system = refined(model, state), model.system
     with ctx.workprec(PRECISION):
-        params = _balls(model)
+        params = balls_of(model)
         region = isolate(system, params, point)
         box = contract(system, params, region)
-        count = _count(model, params, box) if span is None else _count_along(model, box, *span)
+        count = (
+            count_unstable(model, params, box) if span is None else _count_along(model, box, *span)
+        )
         enclosure = tuple(map(_floats, box, region))
     where = _setting(model, span)
-    return Certificate(enclosure, count, f"Certified{where}: {_the(point)} {_verdict(count)}.")
-
-
-def enclose_threshold(
-    model: Model, state: Any, name: str, near: float, *, start: float | None = None, digits: int = 7
-) -> Enclosure:
-    """Prove that an equilibrium gains or loses stability between two close values of a parameter.
-
-    The equilibrium is proved to persist from the one value to the other, and is certified stable
-    at one and unstable at the other.
-
-    Parameters
-    ----------
-    model, state
-        A model and an equilibrium, at the model's own value of `name` or at `near`.
-    name
-        Any parameter. If it moves the equilibrium, that is followed.
-    near
-        An estimate of the threshold, to within a fifth. The nearest that is found is taken.
-    start
-        For a delay: prove too that no root is on the axis from this value up to the enclosure,
-        so that the threshold is the first after it.
-    digits
-        The significant digits of the two values.
-
-    Examples
-    --------
-    >>> model = Model("N' = N*(1 - N(t - tau))", {"tau": 1})
-    >>> enclose_threshold(model, 1, "tau", near=1.6, start=0)
-    Enclosure(1.570796, 1.570797)
-    """
-    require_autonomous(model)
-    name = model.system.parameters[position(name, model.system.parameters, "parameter")]
-    near, point = number(near, "near"), state_vector(state, model.states, "the state")
-    if whole(digits, "digits", 2) > MAX_DIGITS:
-        raise ModelError(f"digits may be at most {MAX_DIGITS}, not {digits}.")
-    with suppress(ModelError):  # otherwise it is to be an equilibrium at `near`
-        point = _moved(model, at_rest(model, point), name, near)
-    model = model.replace({name: near})
-    value, point = _locate(model, _refined(model, point), name)
-    low, high = _decimals_around(value, abs(near) or 1.0, int(digits))
-    with ctx.workprec(PRECISION):
-        params = _balls(model)
-        region = isolate(model.system, params | {name: ball(low).union(ball(high))}, point)
-        ends = [params | {name: ball(end)} for end in (low, high)]
-        below, above = (_count(model, end, contract(model.system, end, region)) for end in ends)
-    if (below == 0) == (above == 0):
-        raise AnalysisError(f"stability does not change between {low} and {high}: raise digits.")
-    first = f"at ${symbol(name)} = {decimal(low)}$"
-    if start is not None:
-        certify(model, point, {name: (start, low)})
-        first = _range(name, start, low)
-    evidence = (
-        f"Certified: {_the(point)} {_verdict(below)} {first}, "
-        f"and {_verdict(above)} at ${symbol(name)} = {decimal(high)}$."
+    return Certificate(
+        enclosure, count, f"Certified{where}: {the_equilibrium(point)} {with_count(count)}."
     )
-    return Enclosure(low, high, evidence)
 
 
 def _span(model: Model, ranges: Any) -> tuple[str, float, float]:
@@ -163,7 +105,8 @@ def _span(model: Model, ranges: Any) -> tuple[str, float, float]:
     return name, *interval(ends, f"the range of {name!r}")
 
 
-def _refined(model: Model, state: Any) -> Array:
+def refined(model: Model, state: Any) -> Array:
+    """Read a user's equilibrium, and polish it in floating point."""
     point = state_vector(state, model.states, "the state")
     if len(point) > MAX_STATES:
         raise AnalysisError(f"certificates take at most {MAX_STATES} states, not {len(point)}.")
@@ -172,13 +115,14 @@ def _refined(model: Model, state: Any) -> Array:
     except ModelError as error:
         raise AnalysisError(str(error)) from None
     with suppress(AnalysisError):  # Krawczyk's test will give the reason
-        refined = equilibrium_near(model, point)
-        if np.allclose(refined, point, rtol=1e-3, atol=0):
-            return refined
+        nearer = equilibrium_near(model, point)
+        if np.allclose(nearer, point, rtol=WIDEST, atol=0):
+            return nearer
     return point
 
 
-def _balls(model: Model) -> dict[str, Ball]:
+def balls_of(model: Model) -> dict[str, Ball]:
+    """Read the parameters as decimals."""
     return {name: ball(value) for name, value in model.params.items()}
 
 
@@ -193,7 +137,8 @@ def _floats(narrow: Ball, region: Ball) -> tuple[float, float]:
     return low, high
 
 
-def _count(model: Model, params: Mapping[str, Ball], box: Box) -> int:
+def count_unstable(model: Model, params: Mapping[str, Ball], box: Box) -> int:
+    """Count the roots right of the axis, for the equilibrium in a box."""
     _, delays, matrices = linearise(model.system, params, box)
     if not all(delay >= 0 for delay in delays):
         raise AnalysisError("a delay cannot be shown to be zero or more.")
@@ -202,19 +147,21 @@ def _count(model: Model, params: Mapping[str, Ball], box: Box) -> int:
 
 def _count_along(model: Model, box: Box, name: str, low: float, high: float) -> int:
     """Count at one delay, and prove that no root meets the axis at any: then none can cross it."""
-    slopes, params = _exact_slopes(model, name), _balls(model)
+    slopes, params = _exact_slopes(model, name), balls_of(model)
     model.replace({name: low})  # refuses a negative delay
     if min(slopes) < 0:
         if high == math.inf:
             raise ModelError(f"a delay is negative for large values of {name}.")
-        _count(model.replace({name: high}), params | {name: ball(high)}, box)  # so does this
+        count_unstable(
+            model.replace({name: high}), params | {name: ball(high)}, box
+        )  # so does this
     denominator = math.lcm(*(slope.denominator for slope in slopes))
     unit = Fraction(math.gcd(*(int(slope * denominator) for slope in slopes)) or 1, denominator)
     _, offsets, matrices = linearise(model.system, params | {name: arb(0)}, box)
     scale = arb(unit.numerator) / unit.denominator
     function = Quasipolynomial(matrices, offsets, [int(slope / unit) for slope in slopes])
     function.exclude(scale * ball(low), scale * ball(high) if high < math.inf else arb.pos_inf())
-    return _count(model, params | {name: ball(low)}, box)
+    return count_unstable(model, params | {name: ball(low)}, box)
 
 
 def _exact_slopes(model: Model, name: str) -> list[Fraction]:
@@ -235,52 +182,19 @@ def _exact_slopes(model: Model, name: str) -> list[Fraction]:
     return program.fold(slopes, rule)
 
 
-def _moved(model: Model, point: Array, name: str, value: float) -> Array:
-    found = follow(model, point, {name: value})
-    if found is None:
-        raise AnalysisError(f"the equilibrium {shown(point)} ends before {name} = {value:g}.")
-    return found
-
-
-def _locate(model: Model, point: Array, name: str) -> tuple[float, Array]:
-    """Find in floating point where the growth rate changes sign, and the equilibrium there."""
-    near = model.params[name]
-
-    @cache
-    def growth(value: float) -> float:
-        return growth_rate(model.replace({name: value}), _moved(model, point, name, value))
-
-    for part in BRACKETS:
-        for sign in (1, -1):
-            other = near + sign * part * (abs(near) or 1.0)
-            with suppress(AnalysisError, ModelError):  # the branch may end on one side
-                if growth(near) * growth(other) <= 0:
-                    value = float(brentq(growth, near, other, xtol=1e-15 * abs(other)))
-                    return value, _moved(model, point, name, value)
-    raise AnalysisError(
-        f"the equilibrium {shown(point)} does not change stability near {name} = {near:g}. "
-        "If it ends there in a fold, prove that by algebra."
-    )
-
-
-def _decimals_around(value: float, scale: float, digits: int) -> tuple[float, float]:
-    """Give neighbouring decimals on both sides of a value; two apart if it is almost one itself."""
-    size = abs(value) if abs(value) > scale / 2 else scale
-    unit = Decimal(10) ** (Decimal(f"{size:.{digits}g}").adjusted() + 1 - digits)
-    place, margin = Decimal(value) / unit, Decimal("0.02")
-    return float(math.floor(place - margin) * unit), float(math.ceil(place + margin) * unit)
-
-
-def _the(point: Array) -> str:
+def the_equilibrium(point: Array) -> str:
+    """Word an equilibrium."""
     return f"the equilibrium near $({', '.join(decimal(x + 0.0, 4) for x in point)})$"
 
 
-def _verdict(count: int) -> str:
+def with_count(count: int) -> str:
+    """Word a count of unstable roots."""
     roots = "one root" if count == 1 else f"{count} roots"
     return f"has {roots} right of the imaginary axis" if count else "is stable"
 
 
-def _range(name: str, low: float, high: float) -> str:
+def over_range(name: str, low: float, high: float) -> str:
+    """Word a range of one parameter."""
     if high == math.inf:
         return rf"for every ${symbol(name)} \ge {decimal(low)}$"
     return f"for every ${symbol(name)}$ from ${decimal(low)}$ to ${decimal(high)}$"
@@ -294,4 +208,4 @@ def _setting(model: Model, span: tuple[str, float, float] | None) -> str:
         for name in names
         if not (span and name == span[0])
     ]
-    return (f" {_range(*span)}" if span else "") + (f" at {listing(fixed)}" if fixed else "")
+    return (f" {over_range(*span)}" if span else "") + (f" at {listing(fixed)}" if fixed else "")
