@@ -1,4 +1,4 @@
-"""The same call gives working widgets in a real JupyterLab."""
+"""The same call gives the same controls in a real JupyterLab, in step with the kernel."""
 
 import json
 import os
@@ -10,12 +10,21 @@ import time
 import nbformat
 import pytest
 from playwright.sync_api import expect
-from reader import PATIENCE
+from reader import PATIENCE, View
 
 LABEL = r"<b>delay</b> $\tau$ \(x\)"
-CELL = f"""import ecodelay as ed
-model = ed.Model("N' = N*(1 - N(t - tau))", {{"tau": 1}})
-ed.explore(model, 0.1, 50, {{"tau": (0, 2)}}, labels={{"tau": {LABEL!r}}})"""
+CELL = f"""import ecodelay as ed, ipywidgets
+model = ed.Model("N' = r*N*(1 - N(t - tau)) - s*(N - 1)", {{"r": 1, "s": 0, "tau": 1}})
+explorer = ed.explore(
+    model, 0.1, 50, {{"tau": (0, 2), "r": (0.5, 2)}}, labels={{"tau": {LABEL!r}}}, equilibrium=1,
+    ticks={{"tau": {{"computed": 1.5708}}}}, presets={{"Stiff": {{"s": 1e6}}}},
+    chart=ed.Chart({{"tau": [0, 2], "r": [0.5, 2]}}, [[-1, -1], [-1, 1]], []),
+)
+solved = ipywidgets.Label().add_class("solved")
+report = lambda _: setattr(solved, "value", str(explorer.solution.model.params))
+explorer.picture.observe(report, "value")
+display(solved)
+explorer"""
 
 
 @pytest.fixture
@@ -42,21 +51,37 @@ def lab(browser, tmp_path):
             server.terminate()
 
 
-def test_a_slider_redraws_in_jupyterlab(lab, visit):
+def test_the_figure_and_the_kernel_keep_in_step(lab, visit):
     page = visit(lab).page
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'"
-    )
+    context = "window.jupyterapp?.shell.currentWidget?.sessionContext"
+    page.wait_for_function(f"{context}?.kernelDisplayStatus === 'idle'")
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => {})")
-    picture = page.locator("img.widget-image")
-    opening = picture.get_attribute("src")
-    expect(page.locator(".widget-slider .widget-label")).to_have_text(LABEL, timeout=PATIENCE)
-    assert page.locator(".ecodelay-explorer").count() == 0
-    before = picture.screenshot()
+    page.locator(".ecodelay-explorer .live").wait_for()
+    view, picture = View(page.locator(".ecodelay-explorer")), page.locator("img.widget-image")
 
-    page.locator(".noUi-handle").press("ArrowRight")
-    expect(picture).not_to_have_attribute("src", opening, timeout=PATIENCE)
-    assert page.locator(".widget-readout").text_content() == "1.010"
-    assert picture.screenshot() != before
-    page.get_by_role("button", name="Reset").click()
-    expect(page.locator(".widget-readout")).to_have_text("1.000", timeout=PATIENCE)
+    def expect_solved(**params):
+        expect(page.locator(".solved")).to_have_text(str(params), timeout=PATIENCE)
+
+    def run(code):
+        page.evaluate(f"code => void {context}.session.kernel.requestExecute({{code}})", code)
+
+    assert view.stability() == "stable" and view.row("tau").locator(".name").inner_text() == LABEL
+    assert not picture.is_visible() and not page.locator(".widget-slider").first.is_visible()
+    view.type(tau=1.61803)
+    expect_solved(r=1.0, s=0.0, tau=1.61803)
+    assert (view.stability(), view.value("tau")) == ("unstable", 1.61803)
+    view.drag(0.5, 1.5)
+    view.root.locator(".dot").press("ArrowUp")
+    assert view.value("r") == pytest.approx(1.515, abs=0.01)
+    expect_solved(r=view.value("r"), s=0.0, tau=view.value("tau"))
+
+    field = view.row("tau").get_by_role("textbox")
+    run("explorer.sliders['tau'].value = 0.12345")
+    expect(field).to_have_value("0.12345", timeout=PATIENCE)
+    run("explorer.reset.click()")
+    expect(field).to_have_value("1", timeout=PATIENCE)
+
+    # The script has no stiff method, so the kernel's picture comes to its aid.
+    assert view.press("Stiff") == "stopped"
+    expect_solved(r=1.0, s=1e6, tau=1.0)
+    assert picture.is_visible()

@@ -18,6 +18,7 @@ def circle():
 
 def drawn(view, value):
     """Move the slider, and return the texts and line colours of the new picture."""
+    view.settle()
     view.root.evaluate("""() => {
         window.seen = new Set();
         const pen = CanvasRenderingContext2D.prototype;
@@ -140,13 +141,13 @@ def test_a_long_run_gives_way_to_the_next_move(show):
 
 def test_keys_move_a_labelled_slider_and_the_value_shown_is_solved(show, circle):
     view = show(circle)
-    slider, value = view.root.get_by_role("slider", name="speed"), view.root.locator("output")
+    slider, value = view.root.get_by_role("slider", name="speed"), view.root.get_by_role("textbox")
     for key, w in [("ArrowRight", 1.03), ("PageDown", 0.73), ("End", 3), ("ArrowUp", 3)]:
         slider.press(key)
-        assert value.text_content() == str(w)
+        assert value.input_value() == str(w)
         np.testing.assert_allclose(view.sample([6])[:, 0], [np.cos(6 * w), np.sin(6 * w)], 1e-6)
     view.reset()
-    assert (value.text_content(), slider.input_value()) == ("1", "1")
+    assert (value.input_value(), slider.input_value()) == ("1", "1")
 
 
 def test_on_a_phone_it_fits_and_follows_a_finger(visit, tmp_path, circle):
@@ -166,6 +167,7 @@ def test_the_picture_has_named_axes_and_the_colours_asked_for(show, circle):
 
 def test_the_ink_follows_the_theme(show, circle):
     view = show(circle)
+    view.settle()
     page = view.root.page
     # The strongest pixel of the time axis's name.
     ink = """() => {
@@ -198,10 +200,23 @@ def test_names_and_labels_stay_text(show):
     text = f"row' = -__proto__*row*Math # {label[:-1]}\nMath' = constructor*Math^2"
     model = ed.Model(text, {"__proto__": 1, "constructor": 0})
     labels = {"Math": label, "constructor": label}
-    view = show(ed.explore(model, 1, 2, {"constructor": (0, 1)}, labels=labels))
+    ranges = {"constructor": (0, 1), "__proto__": (0, 2)}
+    explorer = ed.explore(
+        model,
+        1,
+        2,
+        ranges,
+        labels=labels,
+        ticks={"constructor": {label: 0.5}},
+        presets={label: {}},
+        equilibrium={label: (0, 0)},
+        chart=ed.Chart(ranges, np.array([[-1, 1], [1, 1]]), []),
+        marks={label: (0.5, 1)},
+    )
+    view = show(explorer)
     view.assert_agrees_with_solve()
-    assert view.root.locator("label").text_content() == label
-    assert view.root.locator(".keys span").nth(1).text_content() == label
+    for part in (".name", ".ticks", ".presets", ".verdicts", ".chart .keys", ".series .keys"):
+        assert label in view.root.locator(part).first.text_content()
     assert view.root.locator("img").get_attribute("alt").endswith(label)
     view.move(0, 1)
     assert f"{label} seems to blow up" in view.status()

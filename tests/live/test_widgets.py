@@ -60,3 +60,45 @@ def test_states_and_colours_change_the_picture_and_the_page():
     bundles = [ed.explore(CIRCLE, 1, 1, {"w": (0, 2)}, **c)._repr_mimebundle_() for c in choices]
     assert len({bundle["image/png"] for bundle in bundles}) == 3
     assert '"portrait":[1,0]' in bundles[1]["text/html"]
+
+
+CHART = ed.Chart({"w": [0, 2], "v": [0, 1]}, np.zeros((2, 2)), [])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"ticks": {"u": {"printed": 1}}}, "slider 'u'"),
+        ({"ticks": {"w": 1}}, "ticks of 'w' must be a dict"),
+        ({"ticks": {"w": {"printed": [1, 3]}}}, "tick 'printed' at w = 3 lies off the slider"),
+        ({"ticks": {"w": {"printed": np.nan}}}, "finite"),
+        ({"presets": ["A"]}, "presets must be a dict"),
+        ({"presets": {"A": {"W": 1}}}, "preset 'A'.*Did you mean 'w'"),
+        ({"presets": {"A": {"w": 5}}}, "preset 'A'.*off the slider"),
+        ({"presets": {"A": {"history": [1, 2, 3]}}}, "preset 'A'.*length 3"),
+        ({"presets": {"A": {"t_end": 0}}}, "preset 'A'.*positive"),
+        ({"equilibrium": (1, 1)}, "not an equilibrium"),
+        ({"chart": np.zeros((2, 2))}, "must be a Chart"),
+        ({"chart": ed.Chart({"w": [0, 2], "u": [0, 1]}, np.zeros((2, 2)), [])}, "slider 'u'"),
+        ({"chart": ed.Chart(CHART.grid, np.zeros((2, 3)), [])}, r"growth \(2, 3\)"),
+        ({"marks": {"printed": [(1, 1)]}}, "Pass chart"),
+        ({"chart": CHART, "marks": {"printed": [1, 2, 3]}}, r"pairs \(w, v\)"),
+        ({"chart": CHART, "marks": {"printed": [(1, 2)]}}, "v = 2 lies off"),
+        ({"limits": (1, 0)}, "low < high"),
+    ],
+)
+def test_bad_controls(options, message):
+    model = ed.Model("x' = -w*y\ny' = v*u*x", {"w": 1, "v": 1, "u": 1})
+    with pytest.raises(ed.ModelError, match=message):
+        ed.explore(model, 1, 1, {"w": (0, 2), "v": (0, 1)}, **options)
+
+
+def test_a_seasonal_model_has_no_equilibrium_to_follow():
+    with pytest.raises(ed.ModelError, match="no equilibria"):
+        ed.explore(ed.Model("x' = -w*x*sin(t)", {"w": 1}), 1, 1, {"w": (0, 2)}, equilibrium=0)
+
+
+def test_a_dict_by_state_is_one_equilibrium():
+    explorer = ed.explore(CIRCLE, 1, 1, {"w": (0, 2)}, equilibrium={"y": 0, "x": 0})
+    assert list(explorer.scene.equilibria) == [""]
+    assert explorer._repr_mimebundle_()["text/plain"] == "<Explorer with sliders for w>"
