@@ -6,8 +6,9 @@ const MAX_BEND = 0.25; // how far the tangent at either end may miss, as a share
 const LEAST_BEND = 1e-6; // a miss this small passes, so that a corner in a rate can be turned
 const LEAST_STRIDE = 1e-10; // share of the way: where steps get shorter, the branch ends
 const MAX_STRIDES = 2000;
+const NEAR_FORK = 1e-3; // a Jacobian's determinant, as a share of its first value
 
-// Gaussian elimination on rows that end with their right-hand side.
+// Gauss–Jordan elimination, in place, on rows that end with their right-hand side.
 function eliminate(rows) {
   const n = rows.length;
   for (let c = 0; c < n; c++) {
@@ -43,16 +44,29 @@ class Branch {
     return Math.max(...change.map((d, i) => Math.abs(d) / (Math.abs(state[i]) + this.floors[i])));
   }
 
+  // The rows of Newton's equations for the `free` states.
+  equations(model, state, rates, free) {
+    const { n, columns } = this, slopes = model.slopes(this.row(state), []);
+    const total = (i, j) => columns.reduce((sum, of, c) => (of === j ? sum + slopes[c * n + i] : sum), 0);
+    return free.map((i) => [...free.map((j) => total(i, j)), -rates[i]]);
+  }
+
   // The change of state that cancels `rates` to first order. An absent species stays absent.
   correction(model, state, rates) {
-    const { n, columns } = this, change = state.map(() => 0);
+    const change = state.map(() => 0);
     if (rates.every((rate) => rate === 0)) return change;
-    const slopes = model.slopes(this.row(state), []);
-    const total = (i, j) => columns.reduce((sum, of, c) => (of === j ? sum + slopes[c * n + i] : sum), 0);
     const free = [...state.keys()].filter((i) => state[i] !== 0 || rates[i] !== 0);
-    const solved = eliminate(free.map((i) => [...free.map((j) => total(i, j)), -rates[i]]));
+    const solved = eliminate(this.equations(model, state, rates, free));
     free.forEach((i, k) => (change[i] = solved[k]));
     return change;
+  }
+
+  // The size of the Jacobian's determinant, which is zero where two branches meet.
+  determinant({ params, state }) {
+    const present = [...state.keys()].filter((i) => this.origin.state[i] !== 0);
+    const rows = this.equations(this.linear(params), state, state, present);
+    eliminate(rows);
+    return rows.reduce((product, row, i) => product * Math.abs(row[i]), 1);
   }
 
   newton(params, state) {
@@ -106,7 +120,8 @@ class Branch {
     const lost = end.done < 1;
     const { state } = end, { n, columns } = this;
     const negative = state.findIndex((v, i) => v < -1e-9 * this.floors[i] && this.origin.state[i] >= 0);
-    if (!lost) this.last = end;
+    // From a fork one could leave by either branch, so the next move never starts at one.
+    if (!lost && this.determinant(end) > NEAR_FORK * this.determinant(this.origin)) this.last = end;
     if (negative >= 0) return { word: "gone", negative };
     if (lost && end.done > 1 - 1e-6) return { word: "unknown", why: "its branch ends or forks just here" };
     if (lost) return { word: "gone", near: end.params };
