@@ -1,23 +1,28 @@
-"""Time the browser's redraw after a move: `python tests/benchmarks/sliders.py [PAGE.html ...]`.
+"""Time the redraw of every live figure in the built book, and write the table of sliders.md.
 
-Without pages it times an explorer of each paper's model. Each slider goes to 20 places across
-its range. A time runs from the input event until the final picture's pixels can be read.
-The CPU time is that of the page's thread, which other work on the machine disturbs less.
+Each slider goes to 20 places across its range, as in a drag. A time runs from the input event
+until the final picture's pixels can be read, so it includes the word on stability.
+Given pages, as in `sliders.py PAGE.html`, it times those and only prints the table.
 """
 
+import os
+import platform
+import re
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 sys.path.append(str(Path(__file__).parents[1] / "browser"))
-from reader import Tab, chromium, write
-from scenes import SCENES
+from reader import BUILT, Tab, chromium
 
+TABLE = Path(__file__).parents[2] / "book" / "methods" / "speed" / "sliders.txt"
+TARGET = 50  # milliseconds, at the median
+HEAD = """| Figure | Median steps | Median time | 90th percentile | Difference from `solve` |
+|---|--:|--:|--:|--:|"""
 MOVES = """async root => {
   const pause = () => new Promise(resume => setTimeout(resume)), moves = [];
-  for (const input of root.querySelectorAll("input")) {
+  for (const input of root.querySelectorAll("input[type=range]")) {
     for (let k = 0.5; k < 20; k++) {
       await new Promise(requestAnimationFrame).then(pause);
       input.value = Number(input.min) + (k / 20) * (input.max - input.min);
@@ -25,34 +30,50 @@ MOVES = """async root => {
       input.dispatchEvent(new Event("input"));
       while (root.dataset.state === "solving") await pause();
       for (const c of root.querySelectorAll("canvas")) await createImageBitmap(c, 0, 0, 1, 1);
-      moves.push([performance.now() - start, root.run.count, root.dataset.state === "stopped"]);
+      moves.push([performance.now() - start, root.run.count - root.run.first]);
     }
-    root.querySelector("button").click();
+    root.querySelector(".reset").click();
   }
   return moves;
 }"""
 
 
-def report(browser, name, url):
-    tab = Tab(browser, url, viewport={"width": 800, "height": 900})
-    for view in tab.explorers:
-        view.root.scroll_into_view_if_needed()
+def measure(browser, page):
+    """Yield the median time and the table's row for each live figure of a page."""
+    tab = Tab(browser, page.resolve().as_uri(), viewport={"width": 1280, "height": 800})
+    for number, view in enumerate(tab.explorers, 1):
+        label = view.root.evaluate("root => root.closest('[id^=figure-]')?.id.slice(7)") or number
         error = view.assert_agrees_with_solve(maybe_chaotic=True)
-        monitor = tab.page.context.new_cdp_session(tab.page)
-        monitor.send("Performance.enable", {"timeDomain": "threadTicks"})
-        times, steps, stopped = np.array(view.root.evaluate(MOVES), dtype=float).T
-        metrics = {m["name"]: m["value"] for m in monitor.send("Performance.getMetrics")["metrics"]}
-        busy = 1000 * metrics["TaskDuration"] / len(times)
+        view.root.scroll_into_view_if_needed()
+        times, steps = np.array(view.root.evaluate(MOVES), dtype=float).T
         median, slow = np.percentile(times, [50, 90])
-        cells = f"{np.median(steps):,.0f} | {median:.0f} | {slow:.0f} | {busy:.0f}"
-        print(f"| {name} | {cells} | {stopped.sum():.0f} | {error:.0e} |", flush=True)
+        cells = f"{np.median(steps):,.0f} | {median:.0f} ms | {slow:.0f} ms | {error:.0e}"
+        yield median, f"| {page.stem.title()} {label} | {cells} |"
     tab.page.close()
 
 
+def machine(browser):
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
+    processor = named[1] if named else platform.machine()
+    return f"{os.cpu_count()} cores ({processor}), in Chromium {browser.version} without a GPU"
+
+
+def main(given):
+    pages = [Path(name) for name in given] or sorted(BUILT.glob("book/papers/*.html"))
+    with chromium() as browser:
+        results = [result for page in pages for result in measure(browser, page)]
+        where = machine(browser)
+    if not results:
+        sys.exit(f"No live figure was found in {given or BUILT}. Run `make book` first.")
+    medians, rows = zip(*results, strict=True)
+    met = sum(median < TARGET for median in medians)
+    summary = f"{met} of {len(rows)} figures redraw in under {TARGET} ms at the median."
+    text = "\n".join([HEAD, *rows, "", summary, f"Measured on {where}.", ""])
+    print(text)
+    if not given:
+        TABLE.write_text(text, "utf-8")
+
+
 if __name__ == "__main__":
-    print("| Model | Steps | Median, ms | 90%, ms | Mean CPU, ms | Stopped | Difference |")
-    with chromium() as browser, TemporaryDirectory() as folder:
-        for page in map(Path, sys.argv[1:]):
-            report(browser, page.stem, page.resolve().as_uri())
-        for name in () if sys.argv[1:] else SCENES:
-            report(browser, name, write(Path(folder, "page.html"), SCENES[name]()))
+    main(sys.argv[1:])

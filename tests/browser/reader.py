@@ -86,7 +86,9 @@ class View:
 
     def settle(self):
         """Scroll to a figure that is still waiting, and let it finish its run."""
-        if self.root.get_attribute("data-state") == "waiting":
+        state = self.root.get_attribute("data-state")
+        assert state, f"the figure's script has not started: {self.root.inner_text()}"
+        if state == "waiting":
             self.root.evaluate("root => root.scrollIntoView({behavior: 'instant'})")
         finished = re.compile("done|stopped")
         expect(self.root).to_have_attribute("data-state", finished, timeout=PATIENCE)

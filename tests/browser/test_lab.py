@@ -67,7 +67,9 @@ def test_the_figure_and_the_kernel_keep_in_step(lab, visit):
 
     assert view.stability() == "stable" and view.row("tau").locator(".name").inner_text() == LABEL
     assert not picture.is_visible() and not page.locator(".widget-slider").first.is_visible()
-    view.type(tau=1.61803)
+    field = view.row("tau").get_by_role("textbox")
+    field.click(click_count=3)
+    page.keyboard.type("1.61803\n")  # digits are also shortcuts of the notebook
     expect_solved(r=1.0, s=0.0, tau=1.61803)
     assert (view.stability(), view.value("tau")) == ("unstable", 1.61803)
     view.drag(0.5, 1.5)
@@ -75,7 +77,6 @@ def test_the_figure_and_the_kernel_keep_in_step(lab, visit):
     assert view.value("r") == pytest.approx(1.515, abs=0.01)
     expect_solved(r=view.value("r"), s=0.0, tau=view.value("tau"))
 
-    field = view.row("tau").get_by_role("textbox")
     run("explorer.sliders['tau'].value = 0.12345")
     expect(field).to_have_value("0.12345", timeout=PATIENCE)
     run("explorer.reset.click()")

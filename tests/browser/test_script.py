@@ -80,8 +80,31 @@ def test_a_short_season_is_not_stepped_over(show):
     assert view.sample([200 * np.pi]).item() == pytest.approx(1 + 200 * each_season, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("rate", "total"),
+    [
+        ("step(t - 50)*step(50 + w - t)", 1e-3),
+        ("step(w - mod(t, 0.7))", 143e-3),
+        ("step(mod(t, 10) - 10 + w)", 10e-3),
+        ("step(w - abs(mod(t, 10) - 3.3))", 20e-3),
+        ("step(cos(t - 1) - cos(w))", 32e-3),
+        ("(1 + sign(w - (t - 33.3)^2))/2", 2 * np.sqrt(1e-3)),
+        ("max(0, 1 - abs(t - 77.7)/w)", 1e-3),
+        ("exp(-((t - 0.03)/w)^2)", np.sqrt(np.pi) * 1e-3),
+        ("tanh((t - 41.3)/w) - tanh((t - 41.31)/w)", 0.02),
+    ],
+)
+def test_no_switch_or_pulse_in_time_is_too_short(show, rate, total):
+    model = ed.Model(f"x' = {rate}\ny' = x(t - 1)", {"w": 0.5})
+    view = show(ed.explore(model, 1, 100, {"w": (1e-3, 1)}))
+    assert view.type(w=1e-3) == "done"
+    assert view.sample([100])[0, 0] - 1 == pytest.approx(total, rel=2e-3)
+
+
 def test_every_function_and_operator(show):
     calls = [f"{f}(x, 0.6)" if FUNCTIONS[f] == 2 else f"{f}(x)" for f in FUNCTIONS]
+    switches = ("step", "sign", "mod")
+    calls = [c.replace("x", "t - 0.3141") if c.startswith(switches) else c for c in calls]
     calls += ["1 - exp(-x)", "log(1 + x)", "-x^2", "(-x)^3", "2^-x", "pi/x", "x - -1e-3"]
     text = "".join(f"\ny{i}' = {call}" for i, call in enumerate(calls))
     model = ed.Model("x' = a" + text, {"a": 1})

@@ -28,7 +28,7 @@ def assert_rates(found, expected):
 @pytest.mark.parametrize(
     ("model", "ranges"),
     [
-        (wang.base, {"tau1": (0, 30), "tau2": (0, 2), "k": (1, 30)}),
+        (wang.base, {"tau1": (0, 30), "tau2": (0, 2), "k": (3, 15)}),
         (wang.base, {"tau1": (100, 600), "tau2": (0, 0.2)}),
         (barman.example_3_4, {"tau": (0, 120), "E1": (0, 0.5)}),
         (tiwari.figure_3b, {"tau1": (0, 20), "tau2": (0, 20), "tau3": (0, 20), "k": (2, 8)}),

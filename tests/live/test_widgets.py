@@ -102,3 +102,12 @@ def test_a_dict_by_state_is_one_equilibrium():
     explorer = ed.explore(CIRCLE, 1, 1, {"w": (0, 2)}, equilibrium={"y": 0, "x": 0})
     assert list(explorer.scene.equilibria) == [""]
     assert explorer._repr_mimebundle_()["text/plain"] == "<Explorer with sliders for w>"
+
+
+def test_what_the_script_cannot_solve_is_named_and_left_to_the_kernel():
+    model = ed.Model("x' = w*(1 - step(x - 1)/2)", {"w": 1})
+    explorer = ed.explore(model, 0, 3, {"w": (0, 2)})
+    html = explorer._repr_mimebundle_()["text/html"]
+    assert "cannot solve a run with a switch on a state" in html and "<script" not in html
+    explorer.sliders["w"].value = 2
+    assert explorer.solution(3) == pytest.approx(3.5, rel=1e-5)

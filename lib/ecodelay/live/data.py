@@ -121,7 +121,8 @@ def _chart(scene: Scene) -> dict[str, Any] | None:
     tracer = contour_generator(*shares, growth, line_type="Separate", fill_type="OuterOffset")
 
     def outlines(below: float) -> list[Array]:
-        polygons = zip(*tracer.filled(-np.inf, below), strict=True)
+        filled: Any = tracer.filled(-np.inf, below)
+        polygons = zip(*filled, strict=True)
         return [ring for points, offsets in polygons for ring in np.split(points, offsets[1:-1])]
 
     negative = -np.finfo(float).tiny  # a growth rate of zero is not stable

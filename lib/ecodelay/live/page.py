@@ -20,6 +20,7 @@ from .scene import Scene
 _ROOT = '<div class="ecodelay-explorer mathjax_ignore tex2jax_ignore" data-lm-suppress-shortcuts>'
 _SCRIPTS = (
     "solver",
+    "stops",
     "roots",
     "equilibrium",
     "elements",
@@ -33,8 +34,8 @@ _SCRIPTS = (
 )
 
 
-def html(scene: Scene, still: bytes, problem: str, live: str | None = None) -> str:
-    """Give the still, and the script that takes its place wherever it can run."""
+def html(scene: Scene, still: bytes, problem: str, live: str) -> str:
+    """Give the still, and the `live_part` that takes its place wherever it can run."""
     labels, params = scene.labels, scene.model.params
     what = f"Time series of {', '.join(labels[name] for name in scene.model.states)}"
     values = ", ".join(f"{labels[name]} = {params[name]:g}" for name in scene.sliders)
@@ -42,7 +43,7 @@ def html(scene: Scene, still: bytes, problem: str, live: str | None = None) -> s
     return f"""{_ROOT}
 <div class="still"><img alt="{escape(what)}" src="{source}">
 <p>A still at {escape(values)}. {escape(problem)}</p></div>
-{live_part(scene) if live is None else live}
+{live}
 </div>"""
 
 
@@ -52,7 +53,13 @@ def without_still(live: str) -> str:
 
 
 def live_part(scene: Scene) -> str:
-    """Write the style, the data and the script."""
+    """Write the style, the data and the script, or say why the script cannot solve this scene."""
+    style = f"<style>{_source('explorer.css')}</style>"
+    if obstacle := _obstacle(scene):
+        return (
+            f'{style}<p class="notice">A browser cannot solve a run with {escape(obstacle)}. '
+            "This figure needs a notebook, and has plain sliders there.</p>"
+        )
     system, facts = scene.model.system, data.of_scene(scene)
     choices = sorted({logged for setup in (facts, *facts["presets"]) for logged in setup["logged"]})
     variants = ",\n".join(
@@ -62,13 +69,25 @@ def live_part(scene: Scene) -> str:
     linear = script.for_stability(system) if scene.equilibria else "null"
     text = json.dumps(facts, default=np.ndarray.tolist, allow_nan=False, separators=(",", ":"))
     text = text.replace("<", r"\u003c")
-    return f"""<style>{_source("explorer.css")}</style>
+    return f"""{style}
 <script type="application/json">{text}</script>
 <script>(() => {{
 "use strict";
 {"".join(_source(f"{name}.js") for name in _SCRIPTS)}
 start(document.currentScript.closest(".ecodelay-explorer"), {{{variants}}}, {linear});
 }})();</script>"""
+
+
+def _obstacle(scene: Scene) -> str:
+    """Name what `solve` can do and the script cannot."""
+    system, options = scene.model.system, scene.options
+    found = {
+        "a switch on a state": system.state_switches,
+        f"data inputs ({', '.join(system.inputs)})": system.inputs,
+        "jumps": options.get("jumps"),
+        "a t_start other than 0": options.get("t_start"),
+    }
+    return " or ".join(name for name, present in found.items() if present)
 
 
 @cache

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 
-from ..equations.derivatives import tangent
+from ..equations.derivatives import gradients
 from ..equations.operations import OPERATIONS
 from ..equations.program import Program, Step
 from ..equations.system import System
@@ -18,19 +18,41 @@ from ..integrators.logarithms import in_logarithms
 def for_solver(system: System, logged: Sequence[bool]) -> str:
     """Write the rates, with the `logged` states in logarithms, and what step control needs."""
     program, rates = in_logarithms(system, frozenset(i for i, on in enumerate(logged) if on))
-    angles = [s.args[0] for s in system.program.steps if s.op in ("sin", "cos", "tan")]
-    outputs = {"rates": rates, "sizes": program.sizes(rates), "angles": angles}
-    return _function(system, program, outputs)
+    outputs = {"rates": rates, "sizes": program.sizes(rates)}
+    return _function(system, program, outputs | _timetable(system, program))
+
+
+def _timetable(system: System, program: Program) -> dict[str, list[int]]:
+    """Pick out what follows t alone: the `angles` of waves, and the `edges` of sudden changes.
+
+    An edge is zero at a corner or a jump, or is the argument of a steep function. One that
+    `counts` is the whole number of periods in a mod.
+    """
+    angles, edges = [], {}
+    for position in program.needed(system.rates):
+        op, args, _ = program.steps[position]
+        if op not in OPERATIONS or program.constant[position]:
+            continue
+        if program.reads([position], "state", "past"):
+            continue
+        operation = OPERATIONS[op]
+        if operation.period and operation.edge:
+            edges[position] = program.number(1)
+        elif operation.period:
+            angles.append(args[0])
+        elif operation.edge or operation.steep:
+            edge = program.formula(operation.edge or "u", f=position, u=args[0], v=args[-1])
+            edges.setdefault(edge, program.number(0))
+    return {"angles": angles, "edges": list(edges), "counts": list(edges.values())}
 
 
 def for_stability(system: System) -> str:
     """Write the rates, and their exact `slopes` by each state and each past value in turn."""
     program = Program(system.program.steps)
-    one = program.add("number", value=1.0)
-    slopes = []
-    for step in _row(system)[1:]:
-        variable = program.add(step.op, *step.args, value=step.value)
-        slopes += tangent(program, system.rates, {variable: one})
+    variables = [program.add(step.op, *step.args, value=step.value) for step in _row(system)[1:]]
+    seeds = {variable: {variable: program.number(1)} for variable in variables}
+    rows = gradients(program, system.rates, seeds, strict=True)
+    slopes = [row.get(variable, program.number(0)) for variable in variables for row in rows]
     return _function(system, program, {"rates": system.rates, "slopes": slopes})
 
 

@@ -17,7 +17,7 @@ from matplotlib.colors import is_color_like, to_hex
 from .. import plots
 from ..equations.model import Model, require_model
 from ..errors import ModelError, SolverError
-from ..inputs import interval, plain_name, position, positive, ranges_of
+from ..inputs import interval, number, plain_name, position, positive, ranges_of
 from ..integrators.driver import solve
 from ..integrators.history import History
 from ..integrators.solution import Solution
@@ -63,6 +63,8 @@ def explore(
 
     Parameters
     ----------
+    model, history, t_end
+        The run that the figure opens on, as for `solve`.
     sliders
         A range (low, high) by parameter. Each opens at the model's value, or the nearer end.
     labels, colours
@@ -104,11 +106,12 @@ def explore(
     start = {name: min(max(model.params[name], a), b) for name, (a, b) in ranges.items()}
     text = {name: name for name in (*model.states, *names)}
     text |= {plain_name(name): str(label) for name, label in (labels or {}).items()}
+    t_end = (number if options.get("t_start") else positive)(t_end, "t_end")
     chart = checked_chart(chart, ranges)
     scene = Scene(
         model.replace(start),
         history,
-        positive(t_end, "t_end"),
+        t_end,
         ranges,
         text,
         _palette(model, colours or {}),

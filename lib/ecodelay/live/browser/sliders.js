@@ -79,11 +79,15 @@ class Slider {
       this.set(this.stepped(KEYS[event.key]), true);
     });
     field.addEventListener("change", () => this.readField());
-    field.addEventListener("keydown", (event) => event.key === "Escape" && this.show(this.value));
+    field.addEventListener("keydown", ({ key }) => {
+      if (key === "Enter") this.readField(); // JupyterLab keeps Enter from making a change event
+      if (key === "Escape") this.show(this.value);
+    });
   }
 
   readField() {
     const { field, low, high } = this, value = parseTyped(field.value);
+    if (field.value === this.text) return this.show(this.value); // the text may be rounded
     if (value >= low && value <= high) return this.set(value);
     const fault = Number.isNaN(value) ? "is not a number" : "is out of range";
     const advice = `Type a value from ${numeral(low, 7)} to ${numeral(high, 7)}`;
@@ -110,7 +114,7 @@ class Slider {
 
   show(value) {
     this.value = this.range.value = value;
-    this.field.value = numeral(value, Number(value.toPrecision(12)) === value ? 12 : 6);
+    this.field.value = this.text = numeral(value, Number(value.toPrecision(12)) === value ? 12 : 6);
     this.field.removeAttribute("aria-invalid");
     say(this.complaint, "");
     this.root.style.setProperty("--share", (value - this.low) / this.width);

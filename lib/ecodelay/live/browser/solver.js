@@ -78,30 +78,6 @@ class Run {
   }
 }
 
-// The times at which a step must end: the kink at 0 returns after each sum of delays.
-function breakpoints(scene, delays) {
-  const distinct = (times) => times
-    .filter((t) => t > 0 && t <= scene.t_end)
-    .sort((a, b) => a - b)
-    .filter((t, k, all) => !(all[k + 1] - t <= 1e-14 * t));
-  const later = (times) => distinct(times.flatMap((t) => delays.filter(Boolean).map((d) => t + d)));
-  const found = [[scene.t_end], later(scene.history.times.slice(1, -1))];
-  for (let order = 1, level = [0]; order < TERMS && level.length < 200; order++) {
-    found.push((level = later(level)));
-  }
-  return distinct(found.flat());
-}
-
-// Error control cannot see a season between its samples, so a forced model's step is bounded.
-function longestStep(scene, model) {
-  if (scene.max_step || !scene.seasonal) return scene.max_step ?? Infinity;
-  const row = new Float64Array(1 + scene.states.length + scene.sources.length).fill(NaN);
-  const [a, b, c] = [0, 1, 2].map((t) => model.angles(row.fill(t, 0, 1), []));
-  const steady = (i) => Math.abs(c[i] - 2 * b[i] + a[i]) < 1e-6 * Math.abs(b[i] - a[i]);
-  const waves = a.map((_, i) => (steady(i) ? Math.PI / 8 / Math.abs(b[i] - a[i]) : Infinity));
-  return Math.min(scene.t_end / 100, ...waves);
-}
-
 function weigh(weights, from, values, at, length) {
   let sum = 0;
   for (let s = 0; s < length; s++) sum += weights[from + s] * values[at + s];
@@ -135,9 +111,10 @@ function stepper(scene, model, run, y, delays) {
   }
 
   function runStages(t, h, reach) {
+    const inwards = Math.min(h, 1e-12 * (t + h)); // at a switch, take the side facing the step
     for (let s = 0; s < stages; s++) {
       const row = rows[s];
-      row[0] = t + c[s] * h;
+      row[0] = t + c[s] * h + (0.5 - c[s]) * inwards;
       for (let i = 0; i < n; i++) row[1 + i] = y[i] + weigh(weights, s * stages, rises, i * stages, s);
       for (let j = 0; j < delays.length; j++) {
         if (delays[j] === 0) row[1 + n + j] = row[1 + sources[j]];
@@ -229,7 +206,9 @@ function* solve(scene, variants, params, variant = 0) {
   }
   const y = Float64Array.from(scene.initial, (v, i) => (logged[i] ? Math.log(v) : v));
   const step = stepper(scene, model, run, y, delays), { times } = run, { next, cursors } = step;
-  const stops = breakpoints(scene, delays), longest = longestStep(scene, model);
+  const marks = landmarks(scene, model);
+  if (!marks) return stop(`the rates switch more than ${scene.max_steps.toLocaleString("en")} times`);
+  const stops = breakpoints(scene, delays, marks), longest = scene.max_step ?? seasonalStep(scene, model);
   const crossed = logged.map(() => false), sunk = logged.map(() => false);
   let wanted = 1e-3, sweeps = 2, growth = 5, lastError = 1e-4;
 
