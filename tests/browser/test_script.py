@@ -214,7 +214,7 @@ def test_the_still_remains(show, circle, where):
         assert not still.is_visible()
         view.root.page.emulate_media(media="print")
     assert still.is_visible() and still.bounding_box()["height"] > 200
-    assert not view.sliders[0].is_visible()
+    assert not any(slider.is_visible() for slider in view.sliders)
     assert view.root.inner_text().strip() == "A still at speed = 1."
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from io import BytesIO
 from itertools import cycle
 
@@ -14,13 +15,17 @@ from ..integrators.solution import Solution
 from .scene import Scene, colour_of
 
 _MARKERS = "Ds^v"  # the same shapes, in the same order, as in browser/chart.js
+# Fixed margins take half the time of a constrained layout, and no label can squeeze the axes.
+_MARGINS = {"left": 0.085, "right": 0.975, "bottom": 0.145, "wspace": 0.26}
+_LEGEND_COLUMNS = 4
+_LEGEND_ROW = 0.06  # of the figure's height
 
 
 def draw(scene: Scene, solution: Solution) -> bytes:
     """Give a PNG of the time series, beside the chart or the phase portrait."""
     labels = {name: _literal(label) for name, label in scene.labels.items()}
     with mpl.rc_context(plots.STYLE):
-        figure, image = Figure(), BytesIO()
+        figure, image = Figure(layout="none"), BytesIO()
         if scene.chart:
             plane, series = figure.subplots(1, 2, width_ratios=(2, 3))
             _chart(scene, solution, plane)
@@ -29,9 +34,14 @@ def draw(scene: Scene, solution: Solution) -> bytes:
             plots.phase_portrait(solution, plane, states=scene.portrait, labels=labels)
         else:
             series = figure.subplots()
-        plots.time_series(solution, series, labels=labels, colours=scene.colours, log=scene.log)
+        plots.time_series(
+            solution, series, labels=labels, colours=scene.colours, log=scene.log, legend=False
+        )
         if scene.limits:
             series.set_ylim(scene.limits)
+        legend = figure.legend(loc="upper center", ncols=_LEGEND_COLUMNS)
+        rows = math.ceil(len(legend.get_texts()) / _LEGEND_COLUMNS)
+        figure.subplots_adjust(top=max(0.5, 1 - _LEGEND_ROW * (rows + 1)), **_MARGINS)
         figure.savefig(image, format="png")
     return image.getvalue()
 
@@ -47,7 +57,6 @@ def _chart(scene: Scene, solution: Solution, ax: Axes) -> None:
     ax.plot(params[across], params[up], "o", color=plots.INK, label="this run", clip_on=False)
     ax.set(xlim=scene.sliders[across], xlabel=_literal(scene.labels[across]))
     ax.set(ylim=scene.sliders[up], ylabel=_literal(scene.labels[up]))
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
 
 
 def _literal(label: str) -> str:

@@ -23,7 +23,7 @@ class ChartPicture {
     this.figure = figure;
     this.sliders = chart.sliders.map((k) => figure.sliders[k]);
     this.marks = chart.marks.map((mark, k) => ({ ...mark, shape: shapes[k % shapes.length] }));
-    const keys = [["region", "stable", scene.stable_colour]];
+    const keys = [["region", "stable", scene.stable_colour], ["blank", "unstable"]];
     keys.push(...this.marks.map(({ shape, label, colour }) => [shape, label, colour]));
     if (chart.gaps) keys.push(["region", "no equilibrium or no answer"]);
     const [across, up] = this.sliders.map((slider) => slider.label);
@@ -121,7 +121,7 @@ class ChartPicture {
       Object.assign(pen, { globalAlpha: 1, lineWidth: 1.5 }).stroke(pathThrough(chart.edges, place));
     });
     this.marks.forEach(({ shape, points }, k) => {
-      pen.fillStyle = colour(k + 1);
+      pen.fillStyle = colour(k + 2);
       for (const [px, py] of points.map((point) => this.place(point))) {
         pen.fill(pathThrough([SHAPES[shape]], ([a, b]) => [px + a, py + b]));
       }
