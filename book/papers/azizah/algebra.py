@@ -227,8 +227,10 @@ def triple_zero(paper: ed.Paper) -> None:
     }
 
     def vanish(count: int, values: dict[Any, Any]) -> ed.Comparison:
-        cubic = characteristic(J3.applyfunc(sp.cancel).subs(values))
-        return ed.compare([cubic.diff(lam, n).subs(lam, 0) for n in range(count)], 0)
+        """Whether λ₃ is zero, then λ₁λ₂ as well, and then λ₁ + λ₂ too."""
+        block = J3[:2, :2].applyfunc(sp.factor)
+        parts = [J3[2, 2], block[0, 1] * block[1, 0], block.trace()]
+        return ed.compare([part.subs(values) for part in parts[:count]], 0)
 
     numbers = {str(x): ed.numeric(value)(azizah.second) for x, value in printed.items()}
     model = azizah.second.replace(numbers)

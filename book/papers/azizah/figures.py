@@ -43,18 +43,20 @@ def invasion(*simulations: ed.Model) -> None:
     plots.legend(ax)
 
 
-def simulation(figure: int, t_end: float) -> None:
-    """Draw a figure from each start, by both integrators and both readings."""
-    titles = [f"from {start}" for start in runs.STARTS]
+def simulation(solutions: list[ed.Solution]) -> None:
+    """Draw each run, with its repeat by the adaptive method and with swapped refuges."""
+    titles = ["from ({:g}, {:g}, {:g})".format(*run.y[:, 0]) for run in solutions]
     axes = plots.panels(*titles, columns=2, height=2.1)
-    times, marks = np.linspace(0, t_end, 1200), np.linspace(0, t_end, 21)
-    fixed, adaptive = runs.simulations(figure), runs.simulations(figure, adaptive=True)
-    for n, ax in enumerate(axes):
-        text, table = fixed[n](times), fixed[n + len(axes)](times)
+    for n, (ax, run) in enumerate(zip(axes, solutions, strict=True)):
+        model, start, t_end = run.model, run.y[:, 0], run.t[-1]
+        times, marks = np.linspace(0, t_end, 1200), np.linspace(0, t_end, 21)
+        one, two = model.params["gamma1"], model.params["gamma2"]
+        table = ed.solve(model.replace(gamma1=two, gamma2=one), start, t_end)(times)
+        adaptive = ed.solve(model, start, t_end, **runs.ADAPTIVE)(marks)
         for j, (name, colour) in enumerate(COLOURS.items()):
-            ax.plot(times, text[j], color=colour, label=NAMES[name])
+            ax.plot(times, run(times)[j], color=colour, label=NAMES[name])
             ax.plot(times, table[j], ":", color=colour, linewidth=1.1)
-            ax.plot(marks, adaptive[n](marks)[j], "o", color=colour, markersize=2.8)
+            ax.plot(marks, adaptive[j], "o", color=colour, markersize=2.8)
         ax.set(xlim=(0, t_end), xlabel="time $t$" * (n > 1))
         ax.set_ylabel("" if n % 2 else "density")
     ax.plot([], [], "o", color=plots.INK, markersize=2.8, label="adaptive method")

@@ -38,9 +38,9 @@ def distances(
 
 
 def twins(model: ed.Model) -> ed.Model:
-    """Put two copies of a community side by side. The states of the second end in 2."""
+    """Put two copies of a community side by side. The copy's states come first, and end in 2."""
     copy = re.sub(r"\b(N|P|eaten)\b", r"\g<1>2", EQUATIONS)
-    return ed.Model(EQUATIONS + copy, model.params)
+    return ed.Model(copy + EQUATIONS, model.params)
 
 
 def _wolf(counts: Array, lag: int, evolve: int) -> float:

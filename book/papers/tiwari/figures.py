@@ -1,18 +1,18 @@
-"""Tables, and the layout of the figures that show runs."""
+"""The layout of the figures that show runs."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from IPython.display import Markdown
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from scipy.integrate import solve_ivp
 
 import ecodelay as ed
 from ecodelay import plots
 
 from .chaos import STRETCH
-from .runs import YEAR
+from .runs import YEAR, fate
 from .states import Array, coexistence, high, low, stable
 from .symbols import JACOBIAN, PREDATOR_GROWTH, PREY_GROWTH
 
@@ -33,14 +33,6 @@ LABELS = {
 _SYMBOLS = {"alpha": "α"} | {name: label.split()[-1] for name, label in LABELS.items()}
 #: The corners of the phase plane in which a basin is drawn, as logarithms.
 _FRAME = np.log(np.array([[0.003, 0.1], [60, 4]]))
-
-
-def table(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Markdown:
-    """Make a small table."""
-    lines = [header, ["---"] * len(header), *rows]
-    return Markdown(
-        "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-    )
 
 
 def title(model: ed.Model, reference: ed.Model, otherwise: str = "no delay") -> str:
@@ -141,12 +133,22 @@ def jump(model: ed.Model, run: ed.Solution) -> None:
     left, right = plots.panels(
         "where a start ends, without delay", title(run.model, model)
     )
-    left.fill(*np.exp(border(model)), facecolor="0.88", edgecolor="0.5", linewidth=0.8)
+    edge = border(model)
+    starts = np.reshape(np.meshgrid(*np.linspace(_FRAME[0], _FRAME[1], 6).T), (2, -1)).T
+    ends_low = [fate(model, tuple(np.exp(start))) == "low" for start in starts]
+    assert list(Path(edge.T).contains_points(starts)) == ends_low
+    left.fill(*np.exp(edge), facecolor="0.88", edgecolor="0.5", linewidth=0.8)
     for state in coexistence(model):
         _mark(left, model, state)
     (x0, y0), (x1, y1) = np.exp(_FRAME)
     left.set(xscale="log", yscale="log", xlim=(x0, x1), ylim=(y0, y1))
     left.set(xlabel=LABELS["N"], ylabel=LABELS["P"])
+    for axis, ticks in (
+        (left.xaxis, (0.01, 0.1, 1, 10)),
+        (left.yaxis, (0.1, 0.3, 1, 3)),
+    ):
+        axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    left.minorticks_off()
     times = np.linspace(0, run.t[-1], 2000)
     _draw(right, run, times, times)
     right.set(xlabel="days", ylim=(0, 1.15 * run["N"].max()))

@@ -55,6 +55,8 @@ def regions(
     exposed = model.replace(m=0.1)
     bold, terrified = exposed.replace(k=0.3), exposed.replace(k=1000)
     assert round(enclosed(exposed, "k", 322.766)) == 323
+    # The state is stable only locally: a large cycle surrounds it.
+    assert np.ptp(ed.solve(terrified, (1, 1), 30_000, keep=3000)["N"]) > 10
     examples = {
         "at $m = 0.1$ and $k = 0.3$ the high state is stable": ed.certify(
             bold, high(bold)

@@ -79,6 +79,12 @@ def switches(model: ed.Model, delay: str, up_to: float) -> list[float]:
     return found
 
 
+def ticks(switched: list[float]) -> dict[str, list[float]]:
+    """Label for a slider the delays at which a stable state changes stability."""
+    labels = {"lost": switched[::2], "regained": switched[1::2]}
+    return {label: delays for label, delays in labels.items() if delays}
+
+
 def with_seasons(model: ed.Model, /, **changes: float) -> ed.Model:
     """Put a model's parameters into System (4.1), with no seasons but those named."""
     return seasonal.replace(dict(model.params) | {"m11": 0} | changes)

@@ -52,6 +52,7 @@ class Cut:
 
     model: ed.Model
     name: str
+    known: tuple[float, ...] = ()  # E*, if it need not be sought
 
     @property
     def other(self) -> str:
@@ -66,7 +67,7 @@ class Cut:
     @property
     def state(self) -> NDArray[np.float64]:
         """E*."""
-        return rest(self.model)
+        return np.array(self.known) if self.known else rest(self.model)
 
     def at(self, delay: float) -> ed.Model:
         """The model at one point of the line."""

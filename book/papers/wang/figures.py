@@ -9,7 +9,7 @@ from ecodelay import plots
 
 from . import loose, plane
 from .characteristic import U, V, parts
-from .cuts import SYMBOL, TABLE_1, Cut
+from .cuts import TABLE_1, Cut
 from .exact import rest
 from .runs import LONG, SHORT, Diagrams
 
@@ -53,22 +53,42 @@ def diagrams(found: Diagrams) -> None:
 
 
 def stability_chart(model: ed.Model) -> None:
-    """Draw the plane of the two delays and two enlargements, with the printed thresholds."""
-    axes = plots.panels("the whole plane", "short τ₂", "both short", height=3.2)
-    sizes = [(plane.SIZE, plane.SIZE), (plane.SIZE, 0.32), (1.4, 1.4)]
-    points = [cut.at(value).params for cut, value in TABLE_1.items()]
-    across, up = ([point[name] for point in points] for name in SYMBOL)
-    for ax, (width, height) in zip(axes, sizes, strict=True):
+    """Draw the plane of the two delays and three enlargements, with the printed thresholds."""
+    windows = {
+        "the two delays": ((-0.5, plane.SIZE), (-0.5, plane.SIZE)),
+        "along the bottom edge": ((7, plane.SIZE), (-0.02, 0.32)),
+        "near τ₁ = 0": ((-0.008, 0.1), (0.09, 0.18)),
+        "near τ₁ = 1": ((0.9, 1.1), (0.9, 1.08)),
+    }
+    axes = plots.panels(*windows, height=4.2)
+    grid = axes[0].figure.add_gridspec(2, 3, width_ratios=(2.3, 1, 1))
+    places = [grid[:, 0], grid[0, 1:], grid[1, 1], grid[1, 2]]
+    for ax, place, (across, up) in zip(axes, places, windows.values(), strict=True):
+        ax.set_subplotspec(place)
         plots.stability_region(
             plane.COLUMNS, plane.stable_ranges(model), ax, up_to=plane.SIZE
         )
-        ax.plot(across, up, "o", color=plots.PRINTED, ms=4, label="printed thresholds")
-        ax.set(xlim=(-0.03 * width, width), ylim=(-0.03 * height, height))
-        ax.set(xlabel="middle predator's delay τ₁")
-        ax.set(ylabel="top predator's delay τ₂" if ax is axes[0] else "")
-    for ax in axes:
-        ax.text(0.25, 0.8, "unstable", color=GREY, ha="center", transform=ax.transAxes)
-    axes[1].texts[0].set_x(0.65)
+        for cut, value in TABLE_1.items():
+            point = cut.at(value).params["tau1"], cut.at(value).params["tau2"]
+            ax.plot(
+                *point, "D", color=plots.PRINTED, ms=4.5, label="the paper's thresholds"
+            )
+            if ax is not axes[0]:
+                offset, side = (
+                    ((-6, 2), "right") if cut.name == "tau1" else ((6, -5), "left")
+                )
+                ax.annotate(
+                    f"{value:g}",
+                    point,
+                    offset,
+                    textcoords="offset points",
+                    ha=side,
+                    color=plots.PRINTED,
+                )
+        ax.set(xlim=across, ylim=up, xlabel="τ₁", ylabel="τ₂")
+    axes[0].set(xlabel="middle predator's delay τ₁", ylabel="top predator's delay τ₂")
+    for ax, x, y in [(axes[0], 6, 18), (axes[0], 19, 5), (axes[1], 14, 0.22)]:
+        ax.text(x, y, "unstable", color=GREY, ha="center")
     plots.legend(ax)
 
 
@@ -111,7 +131,7 @@ def frequencies(*models: ed.Model) -> None:
             label = f"roots cross to the {way}"
             colour = plots.INK if way == "right" else plots.STABLE
             ax.plot(
-                chosen, np.ones(len(chosen)), marker, color=colour, ms=7, label=label
+                chosen, np.ones(len(chosen)), marker, color=colour, ms=6, label=label
             )
         ax.set(
             xlabel=r"frequency $\varphi$",

@@ -22,7 +22,7 @@ SAFETY, MIN_FACTOR, MAX_FACTOR = (
     5.0,
 )  # of the change from one step to the next
 FIRST_STEP = 1e-3
-PASSES = 3  # over a step that is longer than a delay, and so needs its own result
+PASSES = 2  # over a step that is longer than a delay, and so needs its own result
 
 Vector = list[float]
 Run = Callable[

@@ -10,9 +10,9 @@ import ecodelay as ed
 from .exact import rest
 
 SIZE = 25  # the longest delay
-#: Values of τ₁, closer together where the edge of the stable region turns back.
+#: Values of τ₁, closer together where the figures enlarge and where the edge turns back.
 COLUMNS = np.unique(
-    np.round([*np.linspace(0, SIZE, 101), *np.linspace(7.7, 8.2, 11)], 3)
+    [*np.arange(0, SIZE + 0.1, 0.25), 0.05, 0.1, 0.9, 1.1, 7.7, 7.78, 7.8, 7.85]
 )
 Ranges = list[tuple[float, float]]
 

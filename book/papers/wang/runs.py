@@ -100,9 +100,15 @@ class Diagrams:
     orbits: ed.Branch | None
 
 
+@cache
+def hopf_points(cut: Cut, up_to: float) -> list[ed.Point]:
+    """The Hopf points of E* up to some delay."""
+    return ed.hopf_points(cut.model, cut.state, cut.name, (0, up_to))
+
+
 def diagrams(model: ed.Model, name: str, up_to: float, count: int) -> Diagrams:
     """Run the model at `count` values of one delay, from 0 on."""
-    values = np.linspace(0, up_to, count)
+    cut, values = Cut(model, name), np.linspace(0, up_to, count)
     short, long = (
         ed.bifurcation_diagram(
             model,
@@ -110,16 +116,20 @@ def diagrams(model: ed.Model, name: str, up_to: float, count: int) -> Diagrams:
             t_end,
             name,
             values,
-            keep=600,
-            rtol=1e-7,
+            keep=SHORT / 2,
+            rtol=1e-6,
             workers=1,
             progress=False,
         )
         for t_end in (SHORT, LONG)
     )
-    hopf = ed.hopf_points(model, rest(model), name, (0, up_to))
-    orbits = ed.orbit_branch(hopf[0], name, (0, up_to)) if hopf else None
-    return Diagrams(Cut(model, name), short, long, orbits)
+    hopf = hopf_points(cut, up_to)
+    orbits = (
+        ed.orbit_branch(hopf[0], name, (0, up_to), tol=1e-6, step=0.03)
+        if hopf
+        else None
+    )
+    return Diagrams(cut, short, long, orbits)
 
 
 def check_diagram(paper: ed.Paper, claim: str, found: Diagrams) -> None:

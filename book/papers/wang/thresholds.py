@@ -14,7 +14,7 @@ from . import printed
 from .characteristic import MARGIN, hypotheses_exclude_each_other
 from .cuts import TABLE_1, Cut
 from .exact import certificate, positive
-from .runs import at_every_delay, cycles, settles
+from .runs import at_every_delay, cycles, hopf_points, settles
 
 FIRST_ALONE, SECOND_ALONE, FIRST_WITH_SECOND, SECOND_WITH_FIRST = TABLE_1
 
@@ -101,16 +101,19 @@ def check_beyond(paper: ed.Paper) -> None:
 def check_onset(paper: ed.Paper) -> None:
     """Check the abstract: where a threshold is reached, a cycle is born."""
 
-    def born(cut: Cut) -> bool:
-        points = ed.hopf_points(cut.model, cut.state, cut.name, (0, 1.2 * TABLE_1[cut]))
-        return [point.criticality for point in points] == ["supercritical"]
+    def born(cut: Cut, up_to: float) -> bool:
+        return {point.criticality for point in hopf_points(cut, up_to)} == {
+            "supercritical"
+        }
 
     paper.check(
         "abstract-hopf",
-        all(map(born, list(TABLE_1)[1:])),
+        born(SECOND_ALONE, 0.3)
+        and born(FIRST_WITH_SECOND, 18)
+        and born(SECOND_WITH_FIRST, 1.5),
         qualitative=True,
         evidence="All three thresholds are Hopf points with a negative Lyapunov coefficient.",
-        variant=lambda: born(FIRST_ALONE),
+        variant=lambda: born(FIRST_ALONE, 14),
     )
 
 

@@ -1,0 +1,1 @@
+"""The algebra, proofs, second methods and figures of the chapter on Barman and Ghosh."""

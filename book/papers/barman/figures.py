@@ -1,0 +1,233 @@
+"""The layout of the chapter's figures."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+import ecodelay as ed
+from ecodelay import plots
+from ecodelay.models.barman import base
+
+from . import curves, second
+from .curves import Array, Curve
+
+SPECIES = {"x": "prey $x$", "y": "predator $y$"}
+AXES = {
+    "E1": "prey effort $E_1$",
+    "E2": "predator effort $E_2$",
+    "tau": r"delay $\tau$",
+    "a": "prey growth $a$",
+    "m3": "interference $m_3$",
+    "gamma": r"competition $\gamma$",
+}
+_SYMBOLS = {"m3": "m_3", "gamma": r"\gamma", "tau": r"\tau", "E1": "E_1", "E2": "E_2"}
+_KINDS = {
+    (False, False): "RM",
+    (True, False): "BD",
+    (False, True): "RMI",
+    (True, True): "BDI",
+}
+DOTS = 11  # simulations along a row
+CHART_POINTS = 91  # along each side of a live chart
+GREY = "0.8"
+
+
+def _values(model: ed.Model, names: Sequence[str]) -> str:
+    return ", ".join(
+        f"${_SYMBOLS.get(name, name)} = {model.params[name]:g}$" for name in names
+    )
+
+
+def _title(model: ed.Model) -> str:
+    """Name the model, its prey's growth, and whatever else differs from the base set."""
+    kind = _KINDS[model.params["m3"] > 0, model.params["gamma"] > 0]
+    changed = [
+        n for n in sorted(model.params) if n == "a" or model.params[n] != base.params[n]
+    ]
+    return f"{kind}: {_values(model, changed)}"
+
+
+def portraits(runs: Sequence[ed.Solution], name: str) -> None:
+    """Draw phase portraits side by side, titled by the parameter `name`."""
+    axes = plots.panels(*(_values(run.model, [name]) for run in runs), height=3.2)
+    for ax, run in zip(axes, runs, strict=True):
+        [state] = ed.interior_equilibria(run.model)
+        stable = ed.growth_rate(run.model, state) < 0
+        plots.phase_portrait(run, ax, labels=SPECIES, equilibrium=state, stable=stable)
+    plots.legend(axes[0])
+
+
+def birth_of_a_cycle(
+    roots: Mapping[int, complex], rest: ed.Branch, cycle: ed.Branch
+) -> None:
+    """Draw the rightmost root at each delay, and the cycle that is born as it crosses."""
+    left, right = plots.panels("The rightmost root", "The prey's range", height=3.0)
+    path = np.array(list(roots.values()))
+    edge = 1.3 * path.real.min()
+    left.axvspan(edge, 0, color=plots.STABLE, alpha=0.22, lw=0)
+    left.axvline(0, color=plots.STABLE)
+    left.plot(path.real, path.imag, "o-", color=plots.INK, ms=3.5)
+    for delay in list(roots)[::4]:
+        place = roots[delay].real, roots[delay].imag
+        left.annotate(rf"$\tau = {delay}$", place, (5, 4), textcoords="offset points")
+    left.margins(x=0.2, y=0.12)
+    left.set_xlim(left=edge)
+    left.set(xlabel=r"growth rate, Re $\lambda$", ylabel=r"frequency, Im $\lambda$")
+    plots.branch(rest, "x", right, colour=plots.INK, label="equilibrium")
+    plots.branch(cycle, "x", right, label="peak and trough of the cycle", marks=False)
+    right.set(xlabel=AXES["tau"], ylabel=SPECIES["x"])
+    right.legend(loc="upper left")
+
+
+class Panel(NamedTuple):
+    """A chart up to the delay `top`, simulated along `rows`, and enlarged by the last two fields."""
+
+    curve: Curve
+    top: float
+    rows: Sequence[float]
+    bottom: float = 0
+    shares: tuple[float, float] = (0, 1)  # of the limiting effort
+
+
+def _chart(ax: Axes, panel: Panel, formula: bool) -> None:
+    curve, ceiling = (
+        panel.curve,
+        10 * panel.top,
+    )  # a curve leaves the frame on its way to infinity
+    edge = np.minimum(curve.delays, ceiling)
+    ax.fill_between(
+        curve.efforts, edge, color=plots.STABLE, alpha=0.22, lw=0, label="stable"
+    )
+    drawn = np.convolve(edge > 0, [1, 1, 1], "same") > 0
+    ax.plot(
+        curve.efforts[drawn], edge[drawn], color=plots.STABLE, label="critical delay"
+    )
+    if formula:
+        printed = np.minimum(curves.arccos_formula(curve.a), ceiling)
+        ax.plot(
+            curve.efforts,
+            printed,
+            ":",
+            color=plots.PRINTED,
+            lw=2,
+            label="the paper's formula",
+        )
+    low, high = np.multiply(panel.shares, curve.efforts[-1])
+    efforts = np.linspace(low, high - 0.03 * (high - low), DOTS)
+    for delay in panel.rows:
+        settles = np.array([second.settles(curve, effort, delay) for effort in efforts])
+        if not np.array_equal(settles, delay < np.interp(efforts, curve.efforts, edge)):
+            raise ed.AnalysisError(
+                f"the simulations at τ = {delay} contradict the curve."
+            )
+        for chosen, face, fate in (
+            (settles, plots.INK, "dies away"),
+            (~settles, "w", "grows"),
+        ):
+            style: dict[str, Any] = {
+                "ms": 4.5,
+                "mec": plots.INK,
+                "mfc": face,
+                "clip_on": False,
+            }
+            heights = np.full(chosen.sum(), delay)
+            if chosen.any():
+                ax.plot(
+                    efforts[chosen],
+                    heights,
+                    "o",
+                    label=f"a nudge {fate}",
+                    zorder=3,
+                    **style,
+                )
+    ax.set(xlim=(low, high), ylim=(panel.bottom, panel.top))
+    ax.set(xlabel=AXES[curve.effort], ylabel=AXES["tau"])
+
+
+def charts(*panels: Panel, formula: bool = False) -> None:
+    """Draw stability charts, with the paper's formula if asked; simulations must bear them out."""
+    titles = (
+        _title(p.curve.model) + (", enlarged" if p.bottom else "") for p in panels
+    )
+    many = len(panels) > 2
+    axes = plots.panels(
+        *titles, columns=2 if many else None, height=2.6 if many else 3.1
+    )
+    for ax, panel in zip(axes, panels, strict=True):
+        _chart(ax, panel, formula)
+    plots.legend(axes[0])
+
+
+def live_chart(model: ed.Model, ranges: Mapping[str, tuple[float, float]]) -> ed.Chart:
+    """Chart the first parameter against the delay. Only the sign of `growth` has a meaning."""
+    name = next(iter(ranges))
+    grid = {key: np.linspace(*ranges[key], CHART_POINTS) for key in (name, "tau")}
+    critical = _critical_delays({**model.params, name: grid[name]})[:, None]
+    scale = ranges["tau"][1]
+    excess = np.arctan(grid["tau"] / scale) - np.arctan(critical / scale)
+    return ed.Chart(grid, np.where(critical > 0, excess, np.maximum(excess, 1e-9)), [])
+
+
+def _critical_delays(params: Mapping[str, Any]) -> Array:
+    return curves.critical_delay(
+        curves.coefficients(params, curves.equilibrium(params))
+    )
+
+
+def feedback(*charts: Curve) -> None:
+    """Split the delayed feedback a₄/a₁ of BD communities into its two routes."""
+    axes = plots.panels(*(_values(c.model, ["m3"]) for c in charts), height=2.8)
+    for ax, curve in zip(axes, charts, strict=True):
+        a1, a2, _, a4 = curve.a
+        ax.fill_between(
+            curve.efforts, a2, color=plots.PREDATOR, alpha=0.4, lw=0, label="direct"
+        )
+        through: dict[str, Any] = {"color": plots.PREY, "alpha": 0.4, "lw": 0}
+        ax.fill_between(curve.efforts, a2, a4 / a1, label="through the prey", **through)
+        ax.plot(curve.efforts, a4 / a1, color=plots.INK, label="total, $k$")
+        ax.set(xlabel=AXES[curve.effort], xlim=(0, curve.efforts[-1]))
+        ax.set_ylim(bottom=0)
+    axes[0].set_ylabel("delayed feedback")
+    plots.legend(axes[0])
+
+
+def _bands(model: ed.Model, effort: str, name: str, values: Array) -> Array:
+    """Give the least critical delay at each value, and the range in which the curve falls."""
+    limits = [curves.limit(model.replace({name: value}), effort) for value in values]
+    efforts = np.outer(limits, curves.SHARES[::4])
+    delays = _critical_delays({**model.params, name: values[:, None], effort: efforts})
+    falls = delays[:, 1:] < delays[:, :-1]
+    low = np.where(falls, delays[:, 1:], np.inf).min(axis=1)
+    high = np.where(falls, delays[:, :-1], 0).max(axis=1)
+    return np.array([delays.min(axis=1), low, high])
+
+
+def harvest_map(
+    model: ed.Model, scans: Mapping[str, Array], delays: tuple[float, float]
+) -> None:
+    """Shade each delay by what growing effort does, as one parameter at a time varies."""
+    cases = [(effort, name) for effort in ("E1", "E2") for name in scans]
+    taken = {"E1": "Taking prey", "E2": "Taking predators"}
+    axes = plots.panels(
+        *(taken[effort] for effort, _ in cases), columns=len(scans), height=2.4
+    )
+    for ax, (effort, name) in zip(axes, cases, strict=True):
+        values = scans[name]
+        least, low, high = np.clip(
+            _bands(model, effort, name, values), 1e-3, 1e3 * delays[1]
+        )
+        stable: dict[str, Any] = {"color": plots.STABLE, "alpha": 0.22, "lw": 0}
+        ax.fill_between(values, 1e-3, least, label="stays stable", **stable)
+        ax.fill_between(
+            values, least, 1e3 * delays[1], color=GREY, lw=0, label="is stabilised"
+        )
+        ax.fill_between(
+            values, low, high, where=low < high, color="0.25", lw=0, label="switches"
+        )
+        ax.set(xlabel=AXES[name], xlim=values[[0, -1]], yscale="log", ylim=delays)
+        ax.minorticks_off()
+    for ax in axes[:: len(scans)]:
+        ax.set_ylabel(AXES["tau"])
+    plots.legend(axes[0])

@@ -1,0 +1,1 @@
+"""The survey, proofs and figures of the closing chapter."""
