@@ -31,6 +31,11 @@ _NO_JACOBIAN = "no Jacobian exists at {}: a rate is singular, or has a corner or
 def require_autonomous(model: Model) -> None:
     """Refuse a model that has no equilibria because time appears in it."""
     require_model(model)
+    if model.system.inputs:
+        raise ModelError(
+            f"the model reads the series {', '.join(model.system.inputs)}, so it has no "
+            "equilibria. Hold the data at one moment with frozen(model, t)."
+        )
     if model.system.seasonal:
         raise ModelError(
             "the model has t in its rates, so it has no equilibria. "
