@@ -28,7 +28,6 @@ from .characteristic import (
     sin,
 )
 from .cuts import SYMBOL, Cut
-from .equilibria import crossings_of_isoclines
 from .exact import Balls, ball, certificate, lowest
 from .symbols import lam
 
@@ -210,12 +209,9 @@ def _cases() -> list[Cut]:
         ranges = {
             name: (x / factor, x * factor) for name, x in base.params.items() if x
         }
-        models += ed.random_models(base, ranges | {"tau1": (0, 10)}, 60, seed=2023)
-    return [
-        Cut(model, "tau2", rest)
-        for model in models
-        for rest in crossings_of_isoclines(model)
-    ]
+        drawn = ed.random_models(base, ranges | {"tau1": (0, 10)}, 25, seed=2023)
+        models += [model for model in drawn if ed.interior_equilibria(model)]
+    return [Cut(model, "tau2") for model in models]
 
 
 def _formula_on_trial(cosine: sp.Expr = None) -> ed.Trial:

@@ -1,10 +1,5 @@
 """Section 4: the four kinds of equilibrium, and when they exist."""
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any
-
-import numpy as np
 import sympy as sp
 
 import ecodelay as ed
@@ -124,29 +119,6 @@ def _isoclines() -> tuple[sp.Expr, sp.Expr]:
     f = STEADY[0] / x1 * (1 + k * x2) * (x1 + m * x2)
     g = STEADY[1] / x2 * (x1 + m * x2) * (v + p * x2 + q * x3)
     return f.cancel(), g.cancel().subs(x3, TOP).expand()
-
-
-@cache
-def _eliminated() -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """The coefficients of a polynomial for x₂ at E*, and E* in terms of x₂."""
-    f, g = _isoclines()
-    g1, g0 = sp.Poly(g, x1).all_coeffs()
-    f2, f1, f0 = sp.Poly(f, x1).all_coeffs()
-    terms = sp.Poly(f2 * g0**2 - f1 * g0 * g1 + f0 * g1**2, x2).all_coeffs()[:-1]
-    state = [-g0 / g1, x2, TOP]
-    return ed.numeric([x.xreplace(RHO) for x in terms]), ed.numeric(
-        [x.xreplace(RHO) for x in state]
-    )
-
-
-def crossings_of_isoclines(model: ed.Model) -> list[tuple[float, ...]]:
-    """Each E*, from a polynomial. This is quick enough for many random models."""
-    polynomial, state = _eliminated()
-    heights = [
-        root.real for root in np.roots(polynomial(model)) if not root.imag and root > 0
-    ]
-    states = [tuple(state(model, (0, height, 0))) for height in heights]
-    return [found for found in states if min(found) > 0]
 
 
 def _printed_isoclines(paper: ed.Paper) -> None:
