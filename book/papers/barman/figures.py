@@ -22,6 +22,14 @@ AXES = {
     "m3": "interference $m_3$",
     "gamma": r"competition $\gamma$",
 }
+_PLAIN = {
+    "x": "prey x",
+    "y": "predator y",
+    "E1": "prey effort E₁",
+    "E2": "predator effort E₂",
+    "tau": "delay τ",
+    "gamma": "competition γ",
+}
 _SYMBOLS = {"m3": "m_3", "gamma": r"\gamma", "tau": r"\tau", "E1": "E_1", "E2": "E_2"}
 _KINDS = {
     (False, False): "RM",
@@ -65,13 +73,19 @@ def birth_of_a_cycle(
     """Draw the rightmost root at each delay, and the cycle that is born as it crosses."""
     left, right = plots.panels("The rightmost root", "The prey's range", height=3.0)
     path = np.array(list(roots.values()))
-    edge = 1.3 * path.real.min()
+    edge = 1.4 * path.real.min()
     left.axvspan(edge, 0, color=plots.STABLE, alpha=0.22, lw=0)
     left.axvline(0, color=plots.STABLE)
     left.plot(path.real, path.imag, "o-", color=plots.INK, ms=3.5)
     for delay in list(roots)[::4]:
         place = roots[delay].real, roots[delay].imag
-        left.annotate(rf"$\tau = {delay}$", place, (5, 4), textcoords="offset points")
+        left.annotate(
+            rf"$\tau = {delay}$",
+            place,
+            (0, -14),
+            textcoords="offset points",
+            ha="right",
+        )
     left.margins(x=0.2, y=0.12)
     left.set_xlim(left=edge)
     left.set(xlabel=r"growth rate, Re $\lambda$", ylabel=r"frequency, Im $\lambda$")
@@ -158,6 +172,12 @@ def charts(*panels: Panel, formula: bool = False) -> None:
     for ax, panel in zip(axes, panels, strict=True):
         _chart(ax, panel, formula)
     plots.legend(axes[0])
+
+
+def live(model: ed.Model) -> dict[str, Any]:
+    """Give the options that every live figure shares: its labels, and the equilibrium to judge."""
+    [state] = ed.interior_equilibria(model)
+    return {"labels": _PLAIN, "equilibrium": state}
 
 
 def live_chart(model: ed.Model, ranges: Mapping[str, tuple[float, float]]) -> ed.Chart:

@@ -245,6 +245,7 @@ def strong_competition(paper: ed.Paper) -> None:
     paper.check(
         "section-4.1.3-competition",
         competition_helps(),
+        qualitative=True,
         variant=lambda: competition_helps(-1),
     )
 

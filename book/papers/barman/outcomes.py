@@ -10,7 +10,16 @@ import numpy as np
 import ecodelay as ed
 
 from . import second
-from .curves import STABILISED, STAYS, SWITCHES, Curve, Outcome, curve, outcome
+from .curves import (
+    STABILISED,
+    STAYS,
+    SWITCHES,
+    Curve,
+    Outcome,
+    arccos_formula,
+    curve,
+    outcome,
+)
 from .harvest import rm_only_calms
 
 #: For each outcome, the one that a false neighbour of a claim puts in its place.
@@ -67,7 +76,7 @@ def shows(chart: Curve, rows: Mapping[float, Outcome]) -> ed.Fact | bool:
         return ed.proof(
             steps | {"Effort only raises its threshold": rm_only_calms(chart.effort)}
         )
-    return STAYS in rows.values() or ed.proof(steps)
+    return bool(ed.proof(steps)) if STAYS in rows.values() else ed.proof(steps)
 
 
 def rows(
@@ -129,6 +138,36 @@ def thresholds(chart: Curve, delay: float) -> list[float]:
         float(ed.enclose_threshold(*chart.at(e, delay), chart.effort, near=e))
         for e in nearby
     ]
+
+
+def depth(chart: Curve) -> list[float]:
+    """Give the critical delay with no effort and at its lowest, each enclosed by certificates."""
+    ends = [(0.0, float(chart.delays[0])), chart.lowest]
+    return [
+        float(
+            ed.enclose_threshold(
+                *chart.at(round(e, _DIGITS), t), "tau", near=t, start=0
+            )
+        )
+        for e, t in ends
+    ]
+
+
+def falls_first(chart: Curve) -> dict[str, Any]:
+    """Give the arguments of a check that an RM community's critical delay falls at low effort."""
+    steps = {
+        "Without delay it is unstable up to some effort": undelayed_hopf(chart),
+        "From there on, effort only raises the critical delay": rm_only_calms(
+            chart.effort
+        ),
+    }
+    under_the_formula = float(arccos_formula(chart.a)[0]) / 2
+    return {
+        "computed": ed.disproof(steps),
+        "second": second.settles(chart, 0, under_the_formula),
+        "evidence": "Simulated with no effort, at half the formula's delay, a nudge grows.",
+        "variant": lambda: chart.shape() == ("rises",),
+    }
 
 
 def false_switch(chart: Curve, delay: float) -> dict[str, Any]:
