@@ -47,6 +47,7 @@ def test_a_notebook_stores_its_text_outputs_and_nothing_else(path):
     assert not any(f'"{key}"' in path.read_text("utf-8") for key in UNSTORED)
     # nbval compares nothing in a cell whose outputs were cleared.
     assert all(cell["outputs"] for cell in cells if "paper.check(" in cell["source"])
+    assert not any("<Axes" in str(cell["outputs"]) for cell in cells)
     # Under nbval a last semicolon does not hide the cell's value.
     assert not any(cell["source"].endswith(";") for cell in cells)
     assert cells[-1]["source"] == "paper.finish()"

@@ -36,6 +36,16 @@ def hutchinson():
     )
 
 
+def test_the_regions_and_the_time_unit_are_the_authors_words(show, hutchinson):
+    words = {"regions": ("<b>steady", "", "nobody"), "time_unit": "days"}
+    chart = hutchinson.scene.chart
+    view = show(ed.explore(MODEL, 0.5, 60, RANGES, equilibrium=1, chart=chart, **words))
+    assert view.root.locator(".chart .keys").inner_text().split() == ["<b>steady", "nobody"]
+    assert "halves every 2.2 days" in view.verdict().inner_text()  # ln 2 / −Re W(−1)
+    with pytest.raises(ed.ModelError, match="three labels"):
+        ed.explore(MODEL, 0.5, 60, RANGES, chart=chart, regions="abc")
+
+
 def test_a_typed_value_is_solved_exactly(show):
     view = show(ed.explore(GROWTH, 0, 1, {"a": (-2, 2)}))
     typed = {"1.23456789": 1.23456789, " −1e-3 ": -0.001, "0,125": 0.125, ".5": 0.5, "2": 2}

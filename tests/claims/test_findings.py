@@ -188,3 +188,10 @@ def test_a_run_of_claims_that_hold_takes_one_line(paper_of, shown):
         paper.check("delay", [26, 0.5])
         paper.check("algebra", WRONG)
     assert "Does not hold" in unfolded(shown[1])  # what is not as recorded is never folded
+    with paper.together("The sums"):
+        paper.check("algebra", RIGHT)
+        paper.check("always", WRONG, second=False)
+    assert unfolded(shown[2]).endswith("The sums: the other claim holds.")
+    with paper.together("The sums", folded=True):
+        paper.check("always", WRONG, second=False)
+    assert unfolded(shown[3]).endswith("The sums, with 1 correction.")

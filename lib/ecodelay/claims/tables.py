@@ -66,9 +66,9 @@ def closing(record: Record, outcomes: Mapping[str, Outcome]) -> Shown:
     rows = "".join(_row(record, name, outcomes.get(name)) for name in record.claims)
     head = "<thead><tr><th>Where</th><th>Claim and evidence</th><th>Verdict</th></tr></thead>"
     table = f'<table class="claims">{head}<tbody>{rows}</tbody></table>'
-    title = f"The table of {counted(len(record.claims), 'claim')}"
+    title = f"The table of {counted(len(record.claims), 'claim')}, with verdicts and evidence"
     summary = f"Every verdict is as recorded. {summary}" if outcomes else summary
-    return Shown(summary, f"{html}<p>{summary}</p>{fold(title, table, 'aside')}")
+    return Shown(summary, html + fold(title, f"<p>{summary}</p>{table}", "aside"))
 
 
 def _row(record: Record, name: str, outcome: Outcome | None) -> str:

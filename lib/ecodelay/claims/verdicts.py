@@ -7,19 +7,18 @@ from collections.abc import Iterable, Mapping
 from html import escape
 
 from ..errors import ClaimError
-from .entries import HOLDS, Record
+from .entries import BASES, HOLDS, Record
 from .judge import Note, Outcome
 from .markup import Shown, anchor, badge, counted, fold, typeset
 
 WORDS = {
     "reproduced": "Holds",
-    "qualitative": "Seen as described",
+    "qualitative": "Holds as described",
     "corrected": "Holds once mended",
     "differs": "Does not hold",
     "empty": "True, but empty",
     "uncheckable": "Cannot be checked",
 }
-_GROUNDS = {"proof": "proved", "computation": "computed", "sample": "sampled"}
 _FOR_EXPERTS = "For readers with the paper open"
 _END = "<!--end of claim-->"
 
@@ -43,16 +42,23 @@ def sentence(record: Record, name: str, outcome: Outcome) -> Shown:
     values = numbers(record, name, outcome)
     summary = f"{escape(values)} {typeset(outcome.evidence, maths)}".strip()
     evidence = (summary and f"<p>{summary}</p>") + _notes(outcome.notes, "ul")
-    ground = _GROUNDS.get(outcome.basis, "")
+    ground, where = _grounds([outcome]), f'<b class="where">{escape(claim.where)}</b>'
+    source = f"The paper says ({where}):" if record.authors else f"{where}."
     old = "".join(f'<span id="{anchor(former)}"></span>' for former in claim.formerly)
     words = [claim.says, values, *(note.text for note in outcome.notes), outcome.evidence]
     return Shown(
         " ".join(filter(None, [f"[{outcome.verdict}] {claim.where}:", *words, doubt, why])),
         f'<div id="{anchor(name)}" class="verdict is-{outcome.verdict}">{old}'
-        f'<b class="where">{escape(claim.where)}.</b> {typeset(claim.says, maths)} {verdict}. '
+        f'<div class="said">{source} {typeset(claim.says, maths)}</div> {verdict}. '
         f"{typeset(why, maths)} {typeset(doubt)} "
         f"{fold(ground, evidence, 'evidence') or f'<small>{ground}</small>'}</div>{_END}",
     )
+
+
+def _grounds(outcomes: Iterable[Outcome]) -> str:
+    used = {outcome.basis for outcome in outcomes}
+    bases = " and ".join(basis.replace("sample", "sampling") for basis in BASES if basis in used)
+    return bases and f"Shown by {bases}."
 
 
 def _notes(notes: Iterable[Note], tag: str) -> str:
@@ -80,19 +86,22 @@ def group(record: Record, subject: str, folded: bool, outcomes: Mapping[str, Out
         if (folded or outcome.verdict in HOLDS) and not _surprising(record, name, outcome)
     }
     rest = {name: outcome for name, outcome in outcomes.items() if name not in hidden}
-    title = typeset(subject.rstrip("."), record.maths)
-    holding = sum(outcome.verdict in HOLDS for outcome in hidden.values())
-    if holding == len(outcomes):
-        tally = {1: "it holds", 2: "both claims hold"}.get(holding, f"all {holding} claims hold")
-    else:
-        tally = f"{holding or 'none'} of {counted(len(outcomes), 'claim')} "
-        tally += f"{'holds' if holding < 2 else 'hold'} as printed"
+    title, inside = typeset(subject.rstrip("."), record.maths), _sentences(record, hidden).html
+    others = _sentences(record, rest).html
     if folded:
-        line = fold(f"{_FOR_EXPERTS}. {title}: {tally}.", _sentences(record, hidden).html, "aside")
+        causes = sum(not hidden.keys().isdisjoint(f.claims) for f in record.findings.values())
+        tally = f", with {counted(causes, 'correction')}" if causes else ""
+        html = fold(f"{_FOR_EXPERTS}. {title}{tally}.", inside, "aside") + others
     else:
-        summary = f'{title}: <b class="word">{tally}</b>.'
-        line = fold(summary, _sentences(record, hidden).html, "verdict is-reproduced")
-    return Shown(_sentences(record, outcomes).text, line + _sentences(record, rest).html)
+        summary = f'{title}: <b class="word">{_holding(len(hidden), bool(rest))}</b>.'
+        html = others + fold(summary, inside, "verdict is-reproduced")
+    return Shown(_sentences(record, outcomes).text, html)
+
+
+def _holding(count: int, after_others: bool) -> str:
+    if after_others:
+        return "the other claim holds" if count == 1 else f"the other {count} claims hold"
+    return {1: "it holds", 2: "both claims hold"}.get(count, f"all {count} claims hold")
 
 
 def theorem(record: Record, name: str, outcomes: Mapping[str, Outcome]) -> Shown:
@@ -103,8 +112,7 @@ def theorem(record: Record, name: str, outcomes: Mapping[str, Outcome]) -> Shown
     label, answer = stated.where or record.claims[stated.claims[0]].where, record.answer(stated)
     moved = {k: outcome for k, outcome in outcomes.items() if _surprising(record, k, outcome)}
     calm = {k: outcome for k, outcome in outcomes.items() if k not in moved}
-    bases = {outcomes[claim].basis for claim in stated.claims}
-    grounds = ", ".join(word for basis, word in _GROUNDS.items() if basis in bases)
+    grounds = _grounds(outcomes[claim] for claim in stated.claims)
     finding = (
         f"{badge(answer)} <b>{typeset(record.found(stated), maths)}</b> "
         f"{typeset(stated.reason, maths)} <small>{grounds}</small>"

@@ -37,6 +37,7 @@ def of_scene(scene: Scene) -> dict[str, Any]:
         "portrait": [] if scene.chart else [model.states.index(name) for name in scene.portrait],
         "log": bool(scene.log),
         "limits": scene.limits,
+        "time_unit": scene.time_unit,
         "sliders": [_slider(scene, name) for name in scene.sliders],
         "presets": [{"label": label, **_setup(other)} for label, other in scene.presets.items()],
         "equilibria": [{"name": name, "state": state} for name, state in scene.equilibria.items()],
@@ -133,6 +134,7 @@ def _chart(scene: Scene) -> dict[str, Any] | None:
     }
     return {
         "sliders": [list(scene.sliders).index(name) for name in scene.chart.grid],
+        "regions": scene.regions,
         "gaps": bool(growth.count() < growth.size or any(s[0] > 0 or s[-1] < 1 for s in shares)),
         "marks": [
             {"label": label, "colour": colour_of(label), "points": points}

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ..continuation.charts import Chart
 
 Ranges = Mapping[str, tuple[float, float]]
+REGIONS = ("stable", "unstable", "equilibrium not found")
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Scene:
     chart: Chart | None = None
     marks: Mapping[str, list[list[float]]] = field(default_factory=dict)
     limits: tuple[float, float] | None = None
+    regions: tuple[str, ...] = REGIONS
+    time_unit: str = ""
 
 
 def colour_of(label: str) -> str:
@@ -141,6 +144,13 @@ def checked_marks(marks: Any, chart: Chart | None, sliders: Ranges) -> dict[str,
             for point in points
         ]
     return found
+
+
+def checked_regions(regions: Any) -> tuple[str, ...]:
+    """Give the legend's words for the three regions of a chart."""
+    if not isinstance(regions, list | tuple) or len(regions) != len(REGIONS):
+        raise ModelError(f"regions must be three labels, such as {REGIONS}.")
+    return tuple(map(str, regions))
 
 
 def _items(given: Any, what: str, example: str) -> list[tuple[str, Any]]:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..integrators.solution import Solution
-from .scene import Scene, colour_of
+from .scene import REGIONS, Scene, colour_of
 
 _MARKERS = "Ds^v"  # the same shapes, in the same order, as in browser/chart.js
 # Fixed margins take half the time of a constrained layout, and no label can squeeze the axes.
@@ -39,6 +39,8 @@ def draw(scene: Scene, solution: Solution) -> bytes:
         )
         if scene.limits:
             series.set_ylim(scene.limits)
+        if scene.time_unit:
+            series.set_xlabel(f"time ({_literal(scene.time_unit)})")
         legend = figure.legend(loc="upper center", ncols=_LEGEND_COLUMNS)
         rows = math.ceil(len(legend.get_texts()) / _LEGEND_COLUMNS)
         figure.subplots_adjust(top=max(0.5, 1 - _LEGEND_ROW * (rows + 1)), **_MARGINS)
@@ -50,6 +52,9 @@ def _chart(scene: Scene, solution: Solution, ax: Axes) -> None:
     assert scene.chart is not None
     across, up = scene.chart.grid
     plots.stability_chart(scene.chart, ax)
+    words = dict(zip(REGIONS, scene.regions, strict=True))
+    for patch in ax.patches:
+        patch.set_label(_literal(words.get(str(patch.get_label()), "")))
     for (label, points), marker in zip(scene.marks.items(), cycle(_MARKERS)):
         xs, ys = zip(*points, strict=True)
         ax.plot(xs, ys, marker, color=colour_of(label), label=_literal(label), clip_on=False, ms=5)

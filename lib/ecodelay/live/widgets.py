@@ -23,11 +23,13 @@ from ..integrators.history import History
 from ..integrators.solution import Solution
 from . import page, still
 from .scene import (
+    REGIONS,
     Scene,
     checked_chart,
     checked_equilibria,
     checked_marks,
     checked_presets,
+    checked_regions,
     checked_ticks,
 )
 
@@ -53,7 +55,9 @@ def explore(
     equilibrium: Any = None,
     chart: Chart | None = None,
     marks: Mapping[str, Any] | None = None,
+    regions: Sequence[str] = REGIONS,
     limits: tuple[float, float] | None = None,
+    time_unit: str = "",
     **options: Any,
 ) -> Explorer:
     """Show a run that is solved again as the reader changes its parameters.
@@ -87,9 +91,14 @@ def explore(
         place of the phase portrait.
     marks
         Points on the chart, by label.
+    regions
+        The legend's words for where the chart is stable, is unstable, and has no equilibrium.
+        An empty one is left out.
     limits
         The vertical range of the time series, in logarithms with `log`. By default it fits the
         opening run and the presets, and changes only after a drag that needs another.
+    time_unit
+        A plural, such as "days", for the time axis and the line on stability.
     options
         These go to `solve`.
 
@@ -124,6 +133,8 @@ def explore(
         chart=chart,
         marks=checked_marks(marks, chart, ranges),
         limits=None if limits is None else interval(limits, "limits"),
+        regions=checked_regions(regions),
+        time_unit=str(time_unit),
     )
     return Explorer(replace(scene, presets=checked_presets(presets, scene)))
 

@@ -91,6 +91,6 @@ def stability_chart(chart: Chart, ax: Axes | None = None) -> Axes:
             ax.contour(x, y, growth, [0], colors=STABLE)
     if (missing := np.isnan(chart.growth.T)).any():
         ax.contourf(x, y, missing, [0.5, 1], colors="0.88")
-        ax.fill([], [], color="0.88", label="no equilibrium, or no answer")
+        ax.fill([], [], color="0.88", label="equilibrium not found")
     ax.set(xlabel=xlabel, ylabel=ylabel)
     return ax

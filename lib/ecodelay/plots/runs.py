@@ -124,7 +124,7 @@ def phase_portrait(
     ax, x, y = ax or panels()[0], solution(times)[i], solution(times - lag)[j]
     late = times >= 0.2 * solution.t[0] + 0.8 * solution.t[-1]
     ax.plot(x, y, color="0.62", linewidth=0.7, label="trajectory")
-    ax.plot(x[late], y[late], color=INK, label="its last fifth")
+    ax.plot(x[late], y[late], color=INK, label="late in the run")
     ax.plot(x[:1], y[:1], "*", color=PRINTED, markersize=10, label="start")
     if equilibrium is not None:
         point = state_vector(equilibrium, model.states, "the equilibrium")

@@ -23,9 +23,10 @@ class ChartPicture {
     this.figure = figure;
     this.sliders = chart.sliders.map((k) => figure.sliders[k]);
     this.marks = chart.marks.map((mark, k) => ({ ...mark, shape: shapes[k % shapes.length] }));
-    const keys = [["region", "stable", scene.stable_colour], ["blank", "unstable"]];
+    const [stable, unstable, absent] = chart.regions;
+    const keys = [["region", stable, scene.stable_colour], ["blank", unstable]].filter(([, label]) => label);
     keys.push(...this.marks.map(({ shape, label, colour }) => [shape, label, colour]));
-    if (chart.gaps) keys.push(["region", "no equilibrium or no answer"]);
+    if (chart.gaps && absent) keys.push(["region", absent]);
     const [across, up] = this.sliders.map((slider) => slider.label);
     this.panel = panel("plane chart", `Stability chart of ${up} against ${across}`, keys);
     this.dot = element(

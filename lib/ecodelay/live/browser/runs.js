@@ -71,7 +71,7 @@ class RunPicture {
     this.roots = [this.series.root];
     if (!scene.portrait.length) return;
     const [across, up] = scene.portrait.map((i) => scene.labels[i]);
-    const parts = [["start", "start"], ["line", "last fifth"]];
+    const parts = [["start", "start"], ["line", "late in the run"]];
     if (scene.equilibria.length) parts.push(["ring", "equilibrium", scene.stable_colour]);
     this.portrait = panel("plane", `Phase portrait of ${up} against ${across}`, parts);
     this.roots.push(this.portrait.root);
@@ -88,7 +88,7 @@ class RunPicture {
     if (!held || !this.ranges) this.ranges = extents.map((own, k) => fitted(own, this.usual[k]));
     if (scene.limits) this.ranges[0] = scene.limits;
     const name = scene.log ? "log₁₀ of density" : "density";
-    const axes = frame(series.canvas, span, this.ranges[0], "time t", name);
+    const axes = frame(series.canvas, span, this.ranges[0], scene.time_unit ? `time (${scene.time_unit})` : "time t", name);
     if (traced.end < span[1]) axes.shade(traced.end);
     axes.clipped(() => curves.forEach((curve, i) => axes.line(times, curve, series.colour(i), 1.5)));
     if (this.portrait) this.drawPortrait(traced, verdicts);

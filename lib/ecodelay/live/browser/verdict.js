@@ -23,7 +23,8 @@ function explanation(scene, params, { word, rate, why, negative, near }) {
   if (word === "gone") return `${scene.labels[negative]} would be negative`;
   if (Number.isNaN(rate)) return `a small disturbance ${word === "stable" ? "fades" : "grows"}`;
   const time = (Math.LN2 / Math.abs(rate)).toLocaleString("en", { maximumSignificantDigits: 2 });
-  return `a small disturbance ${rate < 0 ? "halves" : "doubles"} every ${time} time unit${time === "1" ? "" : "s"}`;
+  const unit = scene.time_unit || "time units";
+  return `a small disturbance ${rate < 0 ? "halves" : "doubles"} every ${time === "1" ? "1.0" : time} ${unit}`;
 }
 
 class Verdict {
