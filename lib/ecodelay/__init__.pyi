@@ -29,6 +29,8 @@ from .equations.model import Model as Model
 from .equations.seasons import averaged as averaged
 from .equations.seasons import frozen as frozen
 from .equations.seasons import season_length as season_length
+from .equations.series import Series as Series
+from .equations.series import series as series
 from .errors import AnalysisError as AnalysisError
 from .errors import ClaimError as ClaimError
 from .errors import ModelError as ModelError

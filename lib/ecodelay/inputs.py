@@ -93,10 +93,15 @@ def interval(value: Any, what: str) -> tuple[float, float]:
 
 
 def per_state(value: Any, states: Sequence[str], what: str) -> list[Any]:
-    """Spread one value, a sequence or a dict by name into one entry for each state."""
+    """Spread one value, a sequence or a dict by name into one entry for each state.
+
+    A pandas Series is a dict, unless its labels are only numbers.
+    """
     if isinstance(value, float | int):
         return [value] * len(states)
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) or _is_labelled(value):
+        if len({plain_name(name) for name, _ in value.items()}) < len(list(value.items())):
+            raise ModelError(f"{what} names a state twice.")
         given = {position(name, states, f"state in {what}:"): v for name, v in value.items()}
         missing = [name for i, name in enumerate(states) if i not in given]
         if missing:
@@ -113,6 +118,10 @@ def per_state(value: Any, states: Sequence[str], what: str) -> list[Any]:
             f"one value for each of its states, {', '.join(states)}."
         )
     return values
+
+
+def _is_labelled(value: Any) -> bool:
+    return hasattr(value, "items") and any(isinstance(label, str) for label, _ in value.items())
 
 
 def state_vector(value: Any, states: Sequence[str], what: str) -> Array:

@@ -100,7 +100,7 @@ for attempt in [
     lambda: ed.Model("x' = a0\\na5000 = x\\n" + lines("a{0} = a{1}", 5000)),
     lambda: ed.Model("x' = 1" + "0" * 10**5),
     lambda: ed.equilibria(ed.Model("x' = 9^9^9^9 - x")),
-    lambda: ed.roots(ed.Model(doubling), 0),
+    lambda: ed.Model(doubling).symbolic,
     lambda: ed.Model(shifting),
     lambda: ed.Model(lines("x{0}' = 1", 5000)),
     lambda: ed.solve(ed.Model("x' = y\\ny' = -x"), 1, 1e12),

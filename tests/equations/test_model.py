@@ -136,8 +136,9 @@ def test_terms_that_double_are_solved_but_not_written_out():
     lines = [f"a{i} = (a{i + 1} + a{i + 1})/2" for i in range(40)]
     model = ed.Model("\n".join(["x' = -a0", "a40 = x", *lines]))
     assert ed.solve(model, 1, 1)(1) == pytest.approx([1 / math.e])
+    assert ed.roots(model, 0) == pytest.approx([-1])
     with pytest.raises(ed.ModelError, match="too many for exact derivatives"):
-        ed.roots(model, 0)
+        model.symbolic  # noqa: B018
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Runs that fail or are interrupted, and a compile cache that cannot be trusted."""
 
 import _thread
+import gc
 import math
 import pickle
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 
 import ecodelay as ed
 from ecodelay.integrators import native
+from ecodelay.integrators.compiler import Compiled
 
 ADAPTIVE = pytest.mark.parametrize("method", ["auto", "stiff"])
 
@@ -113,3 +115,13 @@ def test_processes_share_a_cache(cache):
     processes = [subprocess.Popen([sys.executable, "-c", code]) for _ in range(3)]
     assert [process.wait() for process in processes] == [0, 0, 0]
     assert [path.suffix for path in cache.iterdir()] == [".bin"]
+
+
+def test_a_model_in_a_cycle_of_references_is_freed_without_a_crash():
+    for rate in range(10):
+        code = Compiled(ed.Model(f"x' = {rate}*x").system, frozenset())
+        code.itself, engine = code, code._engine
+        del code
+        gc.collect(0)
+    gc.collect()
+    assert engine.closed

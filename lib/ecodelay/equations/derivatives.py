@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -98,7 +99,9 @@ def jacobian_steps(system: System) -> tuple[Program, list[int], int, tuple[Any, 
 
 def _partial(program: Program, f: int, k: int, strict: bool) -> int:
     """Differentiate the step f by its argument k."""
-    op, args, _ = program.steps[f]
+    op, args, value = program.steps[f]
+    if op == "input":
+        return program.add(op, *args, value=replace(value, order=value.order + 1))
     operation, names = OPERATIONS[op], {"f": f, "u": args[0], "v": args[-1]}
     if op == "^" and k == 0 and args[1] == program.number(0):  # the rule fails for 0^0
         return args[1]

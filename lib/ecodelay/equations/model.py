@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from ..errors import AnalysisError, ModelError
 from ..inputs import number, plain_name, position
+from .series import Input, Series
 from .system import RESERVED, System, build
 from .typeset import latex
 
@@ -16,22 +19,34 @@ if TYPE_CHECKING:
     from .symbolic import Symbolic
 
 
+def _by_name(given: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    """Check the names of parameters or inputs, and spell them as the text is spelt."""
+    if not hasattr(given, "items"):
+        raise ModelError(f"{kind}s are a dict by name, not a {type(given).__name__}.")
+    named: dict[str, Any] = {}
+    for key, value in given.items():
+        name = plain_name(key)
+        if not name.isidentifier():
+            raise ModelError(f"{key!r} cannot name a {kind}. Use letters, digits and _.")
+        if name in RESERVED:
+            raise ModelError(f"{name!r} is built in and cannot be a {kind}.")
+        if name in named:
+            raise ModelError(f"{kind} {name!r} is given twice, in two spellings.")
+        if isinstance(value, Series) != (kind == "data input"):
+            raise ModelError(
+                f"{name!r} is in the wrong place: a parameter is a number, and data go in "
+                f"inputs={{{name!r}: series(times, values)}}."
+            )
+        named[name] = value
+    return named
+
+
 class Parameters(Mapping[str, float]):
     """A model's parameter values by name. They cannot be changed: use `Model.replace`."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        if not isinstance(given, Mapping):
-            raise ModelError(f"parameters are a dict by name, not a {type(given).__name__}.")
-        self._values: dict[str, float] = {}
-        for key, value in given.items():
-            name = plain_name(key)
-            if not name.isidentifier():
-                raise ModelError(f"{key!r} cannot name a parameter. Use letters, digits and _.")
-            if name in RESERVED:
-                raise ModelError(f"{name!r} is built in and cannot be a parameter.")
-            if name in self._values:
-                raise ModelError(f"parameter {name!r} is given twice, in two spellings.")
-            self._values[name] = number(value, f"parameter {name!r}")
+        named = _by_name(given, "parameter")
+        self._values = {name: number(value, f"parameter {name!r}") for name, value in named.items()}
 
     def __getitem__(self, name: str) -> float:
         return self._values[name if name in self._values else plain_name(name)]
@@ -50,22 +65,47 @@ class Parameters(Mapping[str, float]):
 class Model:
     """A system of differential equations with any number of constant delays.
 
+    The text is parsed, never evaluated. A model is immutable, hashable and can be pickled.
+
+    Parameters
+    ----------
+    text
+        One rate, such as `N' = r*N`, or one named term on each line.
+    params
+        The value of each parameter, by name.
+    inputs
+        Measured data by name, each made by `series`. The text reads one as `T` or `T(t - tau)`.
+
+    Examples
+    --------
     >>> Model("N' = r*N*(1 - N(t - tau))", {"r": 1.8, "tau": 1}).delays
     (1.0,)
-
-    The text is parsed, never evaluated. A model is immutable, hashable and can be pickled.
     """
 
     text: str
     params: Parameters
+    inputs: Mapping[str, Series]
     system: System
     lag_delays: tuple[float, ...]
 
-    def __init__(self, text: str, params: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        text: str,
+        params: Mapping[str, Any] | None = None,
+        *,
+        inputs: Mapping[str, Series] | None = None,
+    ) -> None:
         if not isinstance(text, str):
             raise ModelError(f"a model's equations are a string, not a {type(text).__name__}.")
-        values = Parameters({} if params is None else params)
-        system = build(text, tuple(sorted(values)))
+        self._read(text, {} if params is None else params, {} if inputs is None else inputs)
+        for doubt in self.system.doubts:
+            warnings.warn(doubt, stacklevel=2)
+
+    def _read(self, text: str, params: Mapping[str, Any], inputs: Mapping[str, Series]) -> None:
+        values, data = Parameters(params), dict(sorted(_by_name(inputs, "data input").items()))
+        for name in data.keys() & values:
+            raise ModelError(f"{name!r} is given both as a parameter and as an input.")
+        system = build(text, tuple(sorted(values)), tuple(map(Input, data, data.values())))
         delays = system.program.values([lag.delay for lag in system.lags], values)
         for lag, delay in zip(system.lags, delays, strict=True):
             if not 0 <= delay < math.inf:
@@ -76,6 +116,7 @@ class Model:
                     f"(delay {delay:g}{used}). A delay must be zero or more."
                 )
         vars(self).update(text=text, params=values, system=system, lag_delays=tuple(delays))
+        vars(self).update(inputs=MappingProxyType(data))
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -98,11 +139,16 @@ class Model:
         """Return the model with other parameter values. Nothing is compiled again.
 
         A name that Python reserves goes in a dict: `model.replace({"lambda": 2})`.
+
+        Examples
+        --------
+        >>> Model("N' = -N(t - tau)", {"tau": 1}).replace(tau=3).delays
+        (3.0,)
         """
         given = {**Parameters({} if changes is None else changes), **Parameters(more)}
         for name in given:
             position(name, self.system.parameters, "parameter")
-        return Model(self.text, {**self.params, **given})
+        return derived(self.text, {**self.params, **given}, self.inputs)
 
     def latex(self) -> str:
         """Typeset the equations as written, as an `aligned` block without dollar signs."""
@@ -112,16 +158,29 @@ class Model:
         return f"$$\n{self.latex()}\n$$"
 
     def __repr__(self) -> str:
-        return f"Model({self.text!r}, {self.params!r})"
+        inputs = f", inputs={dict(self.inputs)!r}" if self.inputs else ""
+        return f"Model({self.text!r}, {self.params!r}{inputs})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and (self.text, self.params) == (other.text, other.params)
+        return isinstance(other, Model) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash((self.text, frozenset(self.params.items())))
+        return hash(self._key())
 
-    def __reduce__(self) -> tuple[type[Model], tuple[str, dict[str, float]]]:
+    def _key(self) -> tuple[Any, ...]:
+        return self.text, frozenset(self.params.items()), tuple(self.inputs.items())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.inputs or self.system.doubts:
+            return derived, (self.text, dict(self.params), dict(self.inputs))
         return Model, (self.text, dict(self.params))
+
+
+def derived(text: str, params: Mapping[str, Any], inputs: Mapping[str, Series]) -> Model:
+    """Make a model from the parts of another, whose warnings have been given already."""
+    model = Model.__new__(Model)
+    model._read(text, params, inputs)
+    return model
 
 
 def require_model(model: object) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple, NoReturn
 
 from ..errors import ModelError
 from ..inputs import plain_name
+from . import advice
 
 MAX_LENGTH = 200_000
 MAX_NESTING = 50
@@ -87,7 +88,8 @@ def parse(text: str) -> list[Equation]:
         elif tokens and pending and _continues(pending[-1][2], tokens[0]):
             pending[-1][2].extend(tokens)
         elif tokens:
-            raise ModelError(f"line {number}: no '=' in {left[:40]!r}. Write N' = ... for a rate.")
+            problem = f"no '=' in {left[:40]!r}. Write N' = ... for a rate."
+            raise ModelError(f"line {number}: {advice.for_line(left) or problem}")
     return [_equation(*entry) for entry in pending]
 
 
@@ -106,12 +108,12 @@ def _continues(before: list[_Token], first: _Token) -> bool:
 def _equation(left: str, line: int, tokens: list[_Token]) -> Equation:
     head = _RATE.fullmatch(left) or _TERM.fullmatch(left)
     if head is None:
-        advice = (
+        hint = advice.for_line(left) or (
             "Write a second derivative as two equations: x' = v and v' = ..."
             if "''" in left or '"' in left
             else "Write N' or dN/dt for a rate, or a plain name for a term."
         )
-        raise ModelError(f"line {line}: cannot read {left[:40]!r} before the '='. {advice}")
+        raise ModelError(f"line {line}: cannot read {left[:40]!r} before the '='. {hint}")
     reader = _Reader([*tokens, _Token("end", "", tokens[-1].line if tokens else line, 0)])
     tree = reader.sum()
     reader.expect("")
@@ -137,7 +139,12 @@ class _Reader:
         return self.tokens[self.at - 1].text
 
     def fail(self, problem: str) -> NoReturn:
-        raise ModelError(f"line {self.next.line}: {problem}")
+        source, column = "", 0
+        for token in self.tokens:
+            if token.line == self.next.line:
+                source += " " * (token.column > column) + token.text
+                column = token.column + len(token.text)
+        raise ModelError(f"line {self.next.line}: {advice.for_line(source) or problem}")
 
     def expect(self, closing: str) -> None:
         token, last = self.next, self.tokens[self.at - 1].text

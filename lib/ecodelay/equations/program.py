@@ -23,7 +23,8 @@ class Step(NamedTuple):
     """One operation on the results of earlier steps, which `args` gives by position.
 
     The leaves are "number" and "pi" (`value` is the float), "parameter" (its name), "time",
-    "state" (its position) and "past" (the state's position; the one argument is the delay).
+    "state" (its position), "past" (the state's position; the one argument is the delay) and
+    "input" (an `Input`; the one argument is the time). Any other is in `OPERATIONS`.
     """
 
     op: str
@@ -138,6 +139,8 @@ class Program:
                     found[i] = _VALUES[op](found[args[0]], found[args[1]])
                 elif op == "parameter":
                     found[i] = params[value]
+                elif op == "input":
+                    found[i] = value(found[args[0]])
                 elif op in _VARYING:
                     found[i] = t if op == "time" else state[value]
                 else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from fractions import Fraction
 from math import isclose, lcm
@@ -10,14 +10,17 @@ from math import isclose, lcm
 import numpy as np
 
 from ..errors import ModelError
-from ..inputs import number, positive
-from .model import Model, require_model
-from .operations import FUNCTIONS, OPERATIONS
-from .parser import Tree
+from ..inputs import Array, number, positive
+from . import guards
+from .model import Model, derived, require_model
+from .operations import OPERATIONS
+from .parser import Equation, Tree
+from .program import Program, Step
 from .typeset import as_text
 
 _MAX_HARMONIC = 400  # enough for a day within a year
-_SAMPLES = 2**16
+# A mean takes Gauss's rule on each of many intervals, and halves one with a switch to rounding.
+_INTERVALS, _NODES, _HALVINGS = 2**13, 8, 40
 
 
 def frequencies(model: Model) -> list[float]:
@@ -35,9 +38,20 @@ def frequencies(model: Model) -> list[float]:
 
 
 def season_length(model: Model) -> float | None:
-    """Find the period of the rates in t. None if they have no t, or do not repeat."""
+    """Find the period of the rates in t. None if they have no t, do not repeat, or read data.
+
+    Parameters
+    ----------
+    model
+        Its waves are those of sin, cos, tan and mod whose angle is linear in t.
+
+    Examples
+    --------
+    >>> season_length(Model("N' = N*(1 - N) - N*step(mod(t, 365) - 300)"))
+    365.0
+    """
     require_model(model)
-    waves = frequencies(model) if model.system.seasonal else []
+    waves = frequencies(model) if model.system.seasonal and not model.system.inputs else []
     if not waves:
         return None
     ratios = [Fraction(wave / min(waves)).limit_denominator(_MAX_HARMONIC) for wave in waves]
@@ -52,10 +66,15 @@ def season_length(model: Model) -> float | None:
 
 def repeats(model: Model, period: float) -> bool:
     """Tell whether the rates have this period in t, early and late, at states of all sizes."""
-    chance, n = np.random.default_rng(0), len(model.states)
-    times = period * 10 ** chance.uniform(-2, 3, 256)
-    states = 10 ** (chance.uniform(-12, 12, (n, 256)) * np.linspace(0, 1, 256) ** 2)
-    program, rates = model.system.program, model.system.rates
+    if model.system.inputs:
+        return False
+    random, n = np.random.default_rng(0), len(model.states)
+    times = period * 10 ** random.uniform(-2, 3, 256)
+    states = 10 ** (random.uniform(-12, 12, (n, 256)) * np.linspace(0, 1, 256) ** 2)
+    program, rates = model.system.program, [*model.system.rates]
+    # The samples may miss a short season, but not what switches it.
+    switches = [program.steps[i] for i in model.system.switches]
+    rates += [step.args[0] for step in switches if not OPERATIONS[step.op].period]
     now, later, *between = (
         np.array(np.broadcast_arrays(times, *program.evaluate(rates, model.params, states, t))[1:])
         for t in times + period * np.array([[0], [1], [1 / np.e], [1 / np.pi]])
@@ -65,23 +84,58 @@ def repeats(model: Model, period: float) -> bool:
 
 
 def frozen(model: Model, t: float = 0.0, *, name: str = "season") -> Model:
-    """Stop the seasons at time t. The time becomes a parameter `name`, which can be varied."""
+    """Stop the seasons at one time.
+
+    Parameters
+    ----------
+    model
+        A model with t in its rates, and no inputs.
+    t
+        The time at which they stop.
+    name
+        The parameter that takes the place of the time, and can be varied.
+
+    Examples
+    --------
+    >>> frozen(Model("N' = sin(t) - N"), 2)
+    Model("N' = sin(season) - N", {'season': 2.0})
+    """
     require_model(model)
-    if name in model.params or any(name == e.name for e in model.system.equations):
+    if model.system.inputs:
+        raise ModelError(
+            f"frozen cannot stop the inputs {', '.join(model.system.inputs)}. "
+            "Give the same text their values at that time as parameters."
+        )
+    if name in model.params or name in _own_names(model):
         raise ModelError(f"the model has a {name!r} already. Pass another name for the time.")
 
     def stop(tree: Tree) -> Tree:
-        return tree._replace(text=name) if _is_time(tree) else _within(tree, stop)
+        is_time = (tree.kind, tree.text) == ("name", "t")
+        return tree._replace(text=name) if is_time else _within(model, tree, stop)
 
-    return Model(_rewritten(model, stop), {**model.params, name: number(t, "t")})
+    text = _as_lines(e._replace(tree=stop(e.tree)) for e in model.system.equations)
+    return derived(text, {**model.params, name: number(t, "t")}, model.inputs)
 
 
 def averaged(model: Model, period: float | None = None) -> Model:
-    """Put each seasonal coefficient at its mean over the season, or over [0, `period`].
+    """Put each seasonal coefficient at its mean.
 
-    Each bracket and named term is averaged apart, so r*(1 + a*sin(t)) becomes r*(1 + a*0), and a
-    product of two such coefficients becomes the product of their means. A function of time, such
-    as exp(a*sin(t)), becomes a number, and parameters that appeared only there are dropped.
+    Each bracket is averaged apart, so r*(1 + a*sin(t)) becomes r*(1 + a*0), and a product of two
+    such coefficients becomes the product of their means. A function or a power of time alone, such
+    as exp(a*sin(t)), becomes a number, and parameters that appeared only there are dropped. A named
+    term is treated as if it were written out.
+
+    Parameters
+    ----------
+    model
+        One with no t in its rates is returned as it is.
+    period
+        The means are over [0, `period`]. By default that is one season.
+
+    Examples
+    --------
+    >>> averaged(Model("N' = s^2 - N\\ns = sin(t)")).text
+    "N' = 0.5 - N"
     """
     require_model(model)
     if not model.system.seasonal:
@@ -89,66 +143,119 @@ def averaged(model: Model, period: float | None = None) -> Model:
     length = season_length(model) if period is None else positive(period, "period")
     if length is None:
         raise ModelError("the rates do not repeat in t. Pass the period to average over.")
-    times = (np.arange(_SAMPLES) + 0.5) * length / _SAMPLES
-
-    def mean(tree: Tree) -> Tree | None:
-        """Give the mean of a function of time alone, and None for any other."""
-        alone = Model(f"{model.text}\nmean_of_a_term' = {as_text(tree)}", model.params).system
-        steps = [alone.program.steps[i] for i in alone.program.needed(alone.rates[-1:])]
-        if any(step.op in ("state", "past") for step in steps):
-            return None
-        (values,) = alone.program.evaluate(alone.rates[-1:], model.params, (), times)
-        value = number(np.mean(values), f"the mean of {as_text(tree)}")
-        shown = f"{value if abs(value) > 1e-12 * np.abs(values).max() else 0:.12g}"
-        return Tree("number", f"({shown})" if value < 0 and shown != "0" else shown, (), tree.line)
-
-    def is_wave(tree: Tree) -> bool:
-        core = tree.parts[0] if tree.kind == "power" else tree
-        bare = _is_time(core) or core.kind in ("call", "number", "name")
-        return bare and any(map(_is_time, _walk(tree))) and mean(tree) is not None
-
-    def average(tree: Tree) -> Tree:
-        if is_wave(tree):
-            return mean(tree) or tree
-        if tree.kind == "power" and any(map(_is_time, _walk(tree.parts[1]))):
-            return mean(tree) or _within(tree, average)
-        waves = [k for k, part in enumerate(tree.parts) if tree.kind == "product" and is_wave(part)]
-        if not waves:
-            return _within(tree, average)
-        one = Tree("number", "1", (), tree.line)  # sin(t)*cos(t) is one coefficient
-        factors = (one, *(tree.parts[k] for k in waves))
-        joint = mean(tree._replace(text="*" + "".join(tree.text[k] for k in waves), parts=factors))
-        rest = [k for k in range(len(tree.parts)) if k not in waves]
-        parts = (joint or one, *(average(tree.parts[k]) for k in rest))
-        return tree._replace(text="*" + "".join(tree.text[k] for k in rest), parts=parts)
-
-    text, params = _rewritten(model, average), dict(model.params)
+    means, before = _Means(model, length), model.system.equations
+    after = [equation._replace(tree=means.average(equation.tree)) for equation in before]
+    spent = _in_use(before) - _in_use(after)
+    text, params = _as_lines(e for e in after if e.name not in spent), dict(model.params)
     for name in model.params:
         with suppress(ModelError):  # it is still in use
-            params = dict(Model(text, {k: v for k, v in params.items() if k != name}).params)
-    return Model(text, params)
+            params = dict(derived(text, {k: v for k, v in params.items() if k != name}, {}).params)
+    return derived(text, params, {})
 
 
-def _is_time(tree: Tree) -> bool:
-    return (tree.kind, tree.text) == ("name", "t")
+class _Means:
+    """Replaces each wave, which is a function or a power of time alone, by its mean."""
+
+    def __init__(self, model: Model, length: float) -> None:
+        self.model, self.length = model, length
+        self.terms = {e.name: e.tree for e in model.system.equations if not e.is_rate}
+
+    def average(self, tree: Tree) -> Tree:
+        if self.is_wave(tree):
+            return tree if tree.text in self.terms and not tree.parts else self.mean(tree)
+        waves = [k for k, p in enumerate(tree.parts) if tree.kind == "product" and self.is_wave(p)]
+        if not waves or [(tree.text[k], tree.parts[k].kind) for k in waves] == [("*", "name")]:
+            return _within(self.model, tree, self.average)
+        one = Tree("number", "1", (), tree.line)  # sin(t)*cos(t) is one coefficient
+        signs, factors = "".join(tree.text[k] for k in waves), (tree.parts[k] for k in waves)
+        joint = self.mean(tree._replace(text="*" + signs, parts=(one, *factors)))
+        rest = [k for k in range(len(tree.parts)) if k not in waves]
+        parts = (joint, *(self.average(tree.parts[k]) for k in rest))
+        return tree._replace(text="*" + "".join(tree.text[k] for k in rest), parts=parts)
+
+    def is_wave(self, tree: Tree) -> bool:
+        written = tree
+        while written.kind in ("name", "call") and written.text in self.terms:
+            written = self.terms[written.text]
+        if written.kind not in ("name", "call", "power") or written.text in self.model.params:
+            return False
+        system = self.alone(tree).system
+        return system.seasonal and not system.program.reads(system.rates, "state", "past")
+
+    def alone(self, tree: Tree) -> Model:
+        """Make the model whose only rate that is not zero is this tree, in its last state."""
+        zero = Tree("number", "0", (), 0)
+        lines = [e._replace(tree=zero) if e.is_rate else e for e in self.model.system.equations]
+        text = _as_lines([*lines, Equation("mean_of_a_term", True, tree, 0)])
+        return derived(text, self.model.params, self.model.inputs)
+
+    def mean(self, tree: Tree) -> Tree:
+        """Integrate by Gauss's rule, on intervals that end wherever the wave is not smooth."""
+        alone = self.alone(tree)
+        ends = _partition(alone, self.length)
+        nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+        times = ends[:-1, None] + np.diff(ends)[:, None] * (1 + nodes) / 2
+        (values,) = alone.system.program.evaluate(alone.system.rates[-1:], alone.params, (), times)
+        value, size = (
+            np.sum(values @ weights * np.diff(ends)) / (2 * self.length),
+            np.abs(values).max(),
+        )
+        value = number(value, f"the mean of {as_text(tree)}")
+        shown = f"{value if abs(value) > 1e-12 * size else 0:.12g}"
+        return Tree("number", f"({shown})" if value < 0 and shown != "0" else shown, (), tree.line)
 
 
-def _is_past(tree: Tree) -> bool:
-    return tree.kind == "call" and tree.text not in FUNCTIONS
+def _partition(model: Model, length: float) -> Array:
+    """Divide [0, length] evenly and at the inputs' samples, then bisect towards each switch."""
+    system, program = model.system, Program(model.system.program.steps)
+    ends = np.linspace(0, length, _INTERVALS + 1)
+    for step in (program.steps[i] for i in program.needed(system.rates)):
+        if step.op == "input":
+            ends = np.union1d(ends, samples_read(model, step, 0, length))
+    levels = guards.find(system, program, list(system.rates), frozenset()).levels
+    found, low, high = [ends], ends[:-1], ends[1:]
+    for _ in range(_HALVINGS if levels else 0):
+        left, right = (program.evaluate(levels, model.params, (), t) for t in (low, high))
+        changes = sum((np.abs(a - b) > 0 for a, b in zip(left, right, strict=True)), 0 * low) > 0
+        middle = (low[changes] + high[changes]) / 2
+        low, high = np.append(low[changes], middle), np.append(middle, high[changes])
+        found.append(middle)
+        if len(middle) > 16 * len(ends):
+            raise ModelError(f"the rates switch too often in [0, {length:g}] to be averaged.")
+    return np.unique(np.concatenate(found))
 
 
-def _walk(tree: Tree) -> Iterator[Tree]:
-    yield tree
-    for part in () if _is_past(tree) else tree.parts:
-        yield from _walk(part)
+def samples_read(model: Model, step: Step, start: float, end: float) -> Array:
+    """List when an "input" step reads a sample, and refuse a series that is too short."""
+    (lead,), series = model.system.program.values(step.args, model.params), step.value.series
+    if not series.covers([start + lead, end + lead]).all():
+        raise ModelError(
+            f"{step.value.name} is needed from t = {start + lead:g} to {end + lead:g}, but its "
+            f"series runs from {series.times[0]:g} to {series.times[-1]:g}. "
+            "Change the span of time, or give more samples."
+        )
+    times = series.times - lead
+    return np.asarray(times[(times > start) & (times < end)])
 
 
-def _within(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
+def _in_use(equations: Iterable[Equation]) -> set[str]:
+    """Name the states, and the terms that their rates need."""
+    lines = {equation.name: equation for equation in equations}
+    used = [name for name, equation in lines.items() if equation.is_rate]
+    for name in used:
+        used += ({part.text for part in lines[name].tree.walk()} & lines.keys()) - set(used)
+    return set(used)
+
+
+def _own_names(model: Model) -> list[str]:
+    return [*model.inputs, *(equation.name for equation in model.system.equations)]
+
+
+def _within(model: Model, tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
     """Change the parts of a tree. The t of N(t - tau) is no season, and is left alone."""
-    return tree if _is_past(tree) else tree._replace(parts=tuple(map(change, tree.parts)))
+    is_past = tree.kind == "call" and tree.text in _own_names(model)
+    return tree if is_past else tree._replace(parts=tuple(map(change, tree.parts)))
 
 
-def _rewritten(model: Model, change: Callable[[Tree], Tree]) -> str:
-    return "\n".join(
-        e.name + "'" * e.is_rate + f" = {as_text(change(e.tree))}" for e in model.system.equations
-    )
+def _as_lines(equations: Iterable[Equation]) -> str:
+    return "\n".join(e.name + "'" * e.is_rate + f" = {as_text(e.tree)}" for e in equations)

@@ -36,7 +36,7 @@ def _undefined_on_edges(slopes: sp.Matrix) -> sp.Matrix:
         return sp.Piecewise((sp.nan, sp.Eq(u, 0)), (0, True))
 
     slopes = slopes.replace(sp.Heaviside, corner).replace(sp.DiracDelta, jump)
-    if slopes.has(sp.Derivative):  # that of floor
+    if slopes.has(sp.Derivative):  # that of floor, since no input depends on a state
         slopes = slopes.replace(sp.Derivative, lambda whole, _: jump(whole - whole.args[0])).doit()
     return slopes
 
@@ -73,6 +73,8 @@ class Symbolic:
             return self.states[step.value]
         if step.op == "past":
             return self._past.setdefault((args[0], step.value), sp.Dummy())
+        if step.op == "input":
+            return sp.Function(step.value.name)(*args)
         if step.op == "^":
             base, exponent = args
             # Exact arithmetic on a tower of powers would fill the memory.

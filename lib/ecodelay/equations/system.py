@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple, NoReturn
 
-from ..errors import ModelError, unknown
+from ..errors import ModelError
+from . import advice
 from .operations import FUNCTIONS, SHORTHANDS
 from .parser import Equation, Tree, parse
-from .program import Program, Step
+from .program import Program
+from .rewriting import accurately, with_signs
+from .series import Input
 from .typeset import as_text
 
 # A model may use the name of any other function as its own, so a new one breaks no model.
@@ -18,7 +21,6 @@ RESERVED: tuple[str, ...] = ("t", "pi", "exp", "log", "sqrt", "abs", "min", "max
 RESERVED += ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 MAX_DEPTH = 250
 MAX_STATES = 2_000
-_ONE = Step("number", value=1.0)
 
 
 class Lag(NamedTuple):
@@ -40,7 +42,8 @@ class System:
     rates: tuple[int, ...]
     lags: tuple[Lag, ...]
     seasonal: bool
-    inputs: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()  # the names of those that the rates read
+    doubts: tuple[str, ...] = ()  # a warning for each second reading of the text
 
     @cached_property
     def switches(self) -> tuple[int, ...]:
@@ -61,10 +64,10 @@ class System:
 
 
 @lru_cache(maxsize=256)
-def build(text: str, parameters: tuple[str, ...]) -> System:
+def build(text: str, parameters: tuple[str, ...], inputs: tuple[Input, ...] = ()) -> System:
     """Parse and check a model's text."""
     equations = parse(text)
-    builder = _Builder(equations, parameters)
+    builder = _Builder(equations, parameters, inputs)
     results = [builder.lower(equation.tree, None) for equation in equations]
     rates = tuple(r for r, equation in zip(results, equations, strict=True) if equation.is_rate)
     for equation in equations:
@@ -74,9 +77,18 @@ def build(text: str, parameters: tuple[str, ...]) -> System:
     program = builder.program
     used = {i: program.steps[i] for i in program.needed(rates)}
     lags = [Lag(s.value, s.args[0], builder.lines[i]) for i, s in used.items() if s.op == "past"]
-    seasonal = any(step.op == "time" for step in used.values())
-    states = tuple(builder.states)
-    return System(tuple(equations), states, parameters, program, rates, tuple(lags), seasonal)
+    trees, names = [equation.tree for equation in equations], [*builder.defined, *parameters]
+    return System(
+        equations=tuple(equations),
+        states=tuple(builder.states),
+        parameters=parameters,
+        program=program,
+        rates=rates,
+        lags=tuple(lags),
+        seasonal=program.reads(rates, "time"),
+        inputs=tuple(sorted({step.value.name for step in used.values() if step.op == "input"})),
+        doubts=tuple(advice.second_readings(text, trees, [*names, *builder.inputs])),
+    )
 
 
 def _fail(where: Tree | Equation, problem: str) -> NoReturn:
@@ -86,8 +98,10 @@ def _fail(where: Tree | Equation, problem: str) -> NoReturn:
 class _Builder:
     """Turns trees into program steps. `shift` is the delay at which a named term is wanted."""
 
-    def __init__(self, equations: list[Equation], parameters: tuple[str, ...]) -> None:
-        self.parameters = parameters
+    def __init__(
+        self, equations: list[Equation], parameters: tuple[str, ...], inputs: tuple[Input, ...]
+    ) -> None:
+        self.parameters, self.inputs = parameters, {given.name: given for given in inputs}
         self.defined: dict[str, Equation] = {}
         for equation in equations:
             name = equation.name
@@ -95,8 +109,9 @@ class _Builder:
                 _fail(equation, f"{name!r} is built in and cannot be defined. Choose another name.")
             if name in self.defined:
                 _fail(equation, f"{name!r} is defined already, on line {self.defined[name].line}.")
-            if name in parameters:
-                _fail(equation, f"{name!r} is defined here and is also given as a parameter.")
+            if name in parameters or name in self.inputs:
+                kind = "a parameter" if name in parameters else "an input"
+                _fail(equation, f"{name!r} is defined here and is also given as {kind}.")
             self.defined[name] = equation
         self.states = [equation.name for equation in equations if equation.is_rate]
         if len(self.states) > MAX_STATES:
@@ -108,6 +123,7 @@ class _Builder:
         self.terms: dict[tuple[str, int | None], int] = {}
         self.open: list[str] = []
         self.depth = 0
+        self.has_abs = any(part.text == "abs" for e in equations for part in e.tree.walk())
 
     def lower(self, tree: Tree, shift: int | None) -> int:
         self.depth += 1
@@ -121,11 +137,14 @@ class _Builder:
         elif tree.kind == "call":
             result = self.call(tree, shift)
         else:
+            self.refuse_early_power(tree)
             result, *rest = [self.lower(part, shift) for part in tree.parts]
             if tree.kind == "negative":
                 result = add("negative", result)
             for op, part in zip(tree.text[1:] or "^", rest, strict=False):
-                result = self.apply(op, result, part)
+                result = accurately(self.program, op, result, part)
+            if tree.kind == "product" and self.has_abs:
+                result = with_signs(self.program, result)
         self.depth -= 1
         return result
 
@@ -141,18 +160,13 @@ class _Builder:
                 shown = as_text(tree)[:60]
                 _fail(tree, f"{shown} is infinite or undefined. Numbers end at about 1e308.")
 
-    def apply(self, op: str, *args: int) -> int:
-        """Add an operation. 1 − exp(u) and log(1 + u) take forms that are accurate for small u."""
-        add, steps = self.program.add, [self.program.steps[a] for a in args]
-        if op == "-" and steps[0] == _ONE and steps[1].op == "exp":
-            return add("negative", add("expm1", *steps[1].args))
-        if op == "-" and steps[1] == _ONE and steps[0].op == "exp":
-            return add("expm1", *steps[0].args)
-        if op == "log" and steps[0].op == "+":
-            for one, other in (steps[0].args, steps[0].args[::-1]):
-                if self.program.steps[one] == _ONE:
-                    return add("log1p", other)
-        return add(op, *args)
+    def refuse_early_power(self, tree: Tree) -> None:
+        """Refuse N^n(t − tau), which is not N^n*(t − tau)."""
+        power = tree.parts[-1]
+        if tree.kind == "power" and power.kind == "call" and power.text in self.parameters:
+            _fail(
+                tree, advice.for_line(as_text(tree)) or f"for a product write {power.text}*(...)."
+            )
 
     def name(self, tree: Tree, shift: int | None) -> int:
         add, name = self.program.add, tree.text
@@ -173,34 +187,37 @@ class _Builder:
                 self.terms[name, shift] = self.lower(self.defined[name].tree, shift)
                 self.open.pop()
             return self.terms[name, shift]
-        if name == "t":
-            return add("time") if shift is None else add("-", add("time"), shift)
+        if name == "t" or name in self.inputs:
+            time = add("time") if shift is None else add("-", add("time"), shift)
+            return time if name == "t" else add("input", time, value=self.inputs[name])
         if name in ("pi", "π"):
             return add("pi", value=math.pi)
         if name in FUNCTIONS:
             _fail(tree, f"{name!r} is a function. Write {name}(...).")
-        _fail(tree, unknown("name", name, [*self.defined, *self.parameters]))
+        _fail(tree, advice.for_name(name, [*self.defined, *self.inputs], self.parameters))
 
     def call(self, tree: Tree, shift: int | None) -> int:
         add, name = self.program.add, tree.text
         if name in self.parameters or name in ("t", "pi"):
             _fail(tree, f"{name!r} is not a function or a state. For a product write {name}*(...).")
-        if name not in FUNCTIONS and name not in self.defined:
-            _fail(tree, unknown("name", name, [*FUNCTIONS, *self.defined]))
+        own = name in self.defined or name in self.inputs
+        if not own and name not in FUNCTIONS:
+            varying = [*self.defined, *self.inputs, *FUNCTIONS]
+            _fail(tree, advice.for_name(name, varying, self.parameters))
         if name in ("min", "max"):
             if len(tree.parts) < 2:
                 _fail(tree, f"{name} takes two or more arguments.")
             return reduce(lambda a, b: add(name, a, b), [self.lower(p, shift) for p in tree.parts])
-        count = 1 if name in self.defined else FUNCTIONS[name]
+        count = 1 if own else FUNCTIONS[name]
         if len(tree.parts) != count:
             wanted = "one argument" if count == 1 else "two arguments"
             _fail(tree, f"{name} takes {wanted}. A decimal comma must be written as a point.")
-        if name not in self.defined:
+        if not own:
             args = [self.lower(part, shift) for part in tree.parts]
             if name in SHORTHANDS:
                 whole = self.program.formula(SHORTHANDS[name][0], u=args[0], v=args[-1])
                 name, args = self.program.steps[whole].op, list(self.program.steps[whole].args)
-            return self.apply(name, *args)
+            return accurately(self.program, name, *args)
         for term in self.delay_terms(tree):
             shift = term if shift is None else add("+", shift, term)
         return self.name(tree, shift)

@@ -7,168 +7,107 @@ milliseconds, needs no cache on disk, and passes none of the user's text on.
 
 from __future__ import annotations
 
+import ctypes
 import struct
+import weakref
 from collections.abc import Mapping
 from functools import lru_cache
 
 import llvmlite.binding as llvm
 import numpy as np
-from numba.core.codegen import get_host_cpu_features
 
+from ..equations import guards
 from ..equations.operations import OPERATIONS
 from ..equations.program import Step
 from ..equations.system import System
 from ..inputs import Array
+from . import assembly
 from .logarithms import in_logarithms
 from .tableau import SUMS
 
-# The functions of the table that neither LLVM nor the C library has. Each keeps a NaN.
-_OWN = {
-    "@step": """define internal double @step(double %u) {
-  %on = fcmp oge double %u, 0.0
-  %level = uitofp i1 %on to double
-  %nan = fcmp uno double %u, 0.0
-  %f = select i1 %nan, double %u, double %level
-  ret double %f
-}""",
-    "@sign": """define internal double @sign(double %u) {
-  %off = fcmp one double %u, 0.0
-  %one = call double @llvm.copysign.f64(double 1.0, double %u)
-  %f = select i1 %off, double %one, double %u
-  ret double %f
-}
-declare double @llvm.copysign.f64(double, double)""",
-}
+_FUNCTION = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)
 
-# The stages of an explicit step (see `tableau.Tableau`), with the rates written into the loop.
-# Each stage waits for the one before, so its state is formed apart from the sums, in registers.
-# A line that holds # is repeated for each state.
-_STAGES = """
-define void @stages(ptr noalias %rows, ptr noalias %constants, ptr noalias %slopes,
-    ptr noalias %sums, ptr noalias %weights, ptr noalias %short, double %h, i64 %count) {
-entry:
-  %py# = getelementptr {double, [0 x double]}, ptr %rows, i64 0, i32 1, i64 #
-  %y# = load double, ptr %py#
-  %sums# = getelementptr [SUMS x double], ptr %sums, i64 #
-  store <SUMS x double> zeroinitializer, ptr %sums#, align 8
-  br label %stage
-stage:
-  %s = phi i64 [0, %entry], [%next, %chained], [%next, %rates]
-  %x# = phi double [%y#, %entry], [%after#, %chained], [%apart#, %rates]
-  %first# = phi double [0.0, %entry], [%kept#, %chained], [%kept#, %rates]
-  %row = getelementptr {double, [STATES x double], [LAGS x double]}, ptr %rows, i64 %s
-  %out = getelementptr [STATES x double], ptr %slopes, i64 %s
-  %px# = getelementptr {double, [0 x double]}, ptr %row, i64 0, i32 1, i64 #
-  store double %x#, ptr %px#
-  br label %lag0
-  SHORT
-  br label %rates
-rates:
-  RATES
-  %next = add i64 %s, 1
-  %start = icmp eq i64 %s, 0
-  %kept# = select i1 %start, double %k#, double %first#
-  %rise# = fsub double %k#, %first#
-  %pw = getelementptr [SUMS x double], ptr %weights, i64 %s
-  %ws = load <SUMS x double>, ptr %pw, align 8
-  %pnext = getelementptr double, ptr %pw, i64 %next
-  %w = load double, ptr %pnext
-  %psum# = getelementptr double, ptr %sums#, i64 %next
-  %sum# = load double, ptr %psum#
-  %apart# = fadd double %y#, %sum#
-  %hrise# = fmul double %h, %rise#
-  %one# = insertelement <1 x double> poison, double %hrise#, i32 0
-  %all# = shufflevector <1 x double> %one#, <1 x double> poison, <SUMS x i32> zeroinitializer
-  %old# = load <SUMS x double>, ptr %sums#, align 8
-  %more# = fmul contract <SUMS x double> %all#, %ws
-  %new# = fadd contract <SUMS x double> %old#, %more#
-  store <SUMS x double> %new#, ptr %sums#, align 8
-  %free = fcmp oeq double %w, 0.0
-  %going = icmp ult i64 %next, %count
-  %skip = and i1 %free, %going
-  br i1 %skip, label %stage, label %chained
-chained:
-  %hw = fmul double %h, %w
-  %term# = fmul contract double %hw, %rise#
-  %total# = fadd contract double %sum#, %term#
-  %after# = fadd double %y#, %total#
-  br i1 %going, label %stage, label %done
-done:
-  ret void
-}
-"""
-# A past value whose delay is short gets the stage's own state added (see `stepping.read_past`).
-# The sum goes back into the row, which `sizes` reads.
-_SHORT = """
-lag{j}:
-  %ppast{j} = getelementptr double, ptr %row, i64 {slot}
-  %read{j} = load double, ptr %ppast{j}
-  %pshort{j} = getelementptr i8, ptr %short, i64 {j}
-  %short{j} = load i1, ptr %pshort{j}
-  br i1 %short{j}, label %add{j}, label %join{j}
-add{j}:
-  %added{j} = fadd double %read{j}, %x{state}
-  store double %added{j}, ptr %ppast{j}
-  br label %join{j}
-join{j}:
-  %past{j} = phi double [%read{j}, %lag{j}], [%added{j}, %add{j}]
-  br label %lag{next}
-"""
+
+def _features() -> str:
+    """List the processor's instruction sets, where LLVM can tell."""
+    try:
+        return str(llvm.get_host_cpu_features().flatten())
+    except RuntimeError:
+        return ""
+
+
+def _release(engine: llvm.ExecutionEngine, context: llvm.ContextRef) -> None:
+    """Free the code before its context. The garbage collector keeps no order, and would crash."""
+    engine.close()
+    context.close()
 
 
 class Compiled:
     """The addresses of a model's functions, which are valid while this object lives.
 
-    `rates` is the right-hand side and `sizes` the size of its terms. Both are called as
-    `f(row, constants, out)`, with row = (t, states..., past values...). `stages` is `_STAGES`.
+    `rates` is the right-hand side with its switches held, `sizes` the size of its terms, and
+    `levels` gives those of the `guards`. Each is called as `f(row, constants, out)`, with the row
+    of `guards.row_of`. The constants start with the levels that are held. For `stages` see
+    `assembly`.
     """
 
     def __init__(self, system: System, logged: frozenset[int]) -> None:
-        self._program, rates = in_logarithms(system, logged)
-        sizes = self._program.sizes(rates)
-        self._inputs = [self._program.add("time")]
-        self._inputs += [self._program.add("state", value=i) for i in range(len(system.states))]
-        self._inputs += [self._program.add("past", g.delay, value=g.state) for g in system.lags]
-        self._constants: dict[int, int] = {}
+        self.program, rates = in_logarithms(system, logged)
+        self.guards = guards.find(system, self.program, rates, logged)
+        self.switched = bool(system.switches)
+        self.sources = np.array([lag.state for lag in system.lags], dtype=np.int64)
+        rates = guards.holding(self.program, rates, self.guards)
+        self._inputs = guards.row_of(system, self.program)
+        self._constants = {guards.held(self.program, k): k for k in range(self.guards.held)}
         self._declarations: set[str] = set()
+        wanted = {"rates": rates, "sizes": self.program.sizes(rates), "levels": self.guards.levels}
         functions = [
             f"define void @{name}(ptr noalias %row, ptr noalias %constants, ptr noalias %out) {{\n"
             f"{self._body(outputs, {})}\nret void\n}}"
-            for name, outputs in (("rates", rates), ("sizes", sizes))
+            for name, outputs in wanted.items()
         ]
         functions.append(self._stages(system, rates))
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
-        self._context = llvm.create_context()
+        context = llvm.create_context()
         source = "\n".join([*sorted(self._declarations), *functions])
-        module = llvm.parse_assembly(source, self._context)
+        module = llvm.parse_assembly(source, context)
         effort = int(len(rates) <= 30)  # optimising a large model takes longer than solving it
         machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-            llvm.get_host_cpu_name(), get_host_cpu_features(), opt=effort, jit=True
+            llvm.get_host_cpu_name(), _features(), opt=effort, jit=True
         )
         self._engine = llvm.create_mcjit_compiler(module, machine)
         self._engine.finalize_object()
+        weakref.finalize(self, _release, self._engine, context).atexit = False
         self.rates: int = self._engine.get_function_address("rates")
         self.sizes: int = self._engine.get_function_address("sizes")
         self.stages: int = self._engine.get_function_address("stages")
+        self.levels: int = self._engine.get_function_address("levels")
+        self._fixed = list(self._constants)[self.guards.held :]
 
     def constants(self, params: Mapping[str, float]) -> Array:
         """Work out, once for a run, the parts of the equations that do not change in it."""
-        return np.array(self._program.values(list(self._constants), params), dtype=float)
+        return np.array([0] * self.guards.held + self.program.evaluate(self._fixed, params), float)
+
+    def call(self, address: int, row: Array, constants: Array, size: int) -> Array:
+        """Call one of the functions from Python, and return its `size` outputs."""
+        out = np.empty(size)
+        _FUNCTION(address)(row.ctypes.data, constants.ctypes.data, out.ctypes.data)
+        return out
 
     def _stages(self, system: System, rates: list[int]) -> str:
         n, lags = len(rates), len(system.lags)
         names = [f"%x{i}" for i in range(n)] + [f"%past{j}" for j in range(lags)]
         short = [
-            _SHORT.format(j=j, next=j + 1, slot=1 + n + j, state=lag.state)
+            assembly.SHORT.format(j=j, next=j + 1, slot=1 + n + j, state=lag.state)
             for j, lag in enumerate(system.lags)
         ]
         text = "\n".join(
             line.replace("#", str(i))
-            for line in _STAGES.splitlines()
+            for line in assembly.STAGES.splitlines()
             for i in range(n if "#" in line else 1)
         )
-        body = self._body(rates, dict(zip(self._inputs[1:], names, strict=True)))
+        body = self._body(rates, dict(zip(self._inputs[1:], names, strict=False)))
         parts = {"SUMS": SUMS, "STATES": n, "LAGS": lags, "RATES": body}
         for name, part in (parts | {"SHORT": "".join(short) + f"lag{lags}:"}).items():
             text = text.replace(name, str(part))
@@ -176,7 +115,7 @@ class Compiled:
 
     def _body(self, outputs: list[int], names: dict[int, str]) -> str:
         """Write the outputs as %k0, %k1, ... and store them. The steps in `names` are at hand."""
-        program, lines = self._program, []
+        program, lines = self.program, []
 
         def load(i: int, array: str, slot: int) -> None:
             lines.append(f"%p{i} = getelementptr double, ptr %{array}, i64 {slot}")
@@ -192,7 +131,7 @@ class Compiled:
 
         slots = {i: slot for slot, i in enumerate(self._inputs)}
         for i in program.needed(outputs):
-            if i in names or program.constant[i]:
+            if i in names or program.constant[i] or i in self._constants:
                 continue
             if i in slots:
                 load(i, "row", slots[i])
@@ -208,14 +147,21 @@ class Compiled:
         return "\n".join(lines)
 
     def _instruction(self, step: Step, operands: list[str]) -> str:
+        if step.op == "input":
+            self._declarations.add(assembly.FUNCTIONS["@input"])
+            lines = step.value.lines  # which lives as long as the program does
+            table = f"ptr inttoptr (i64 {lines.ctypes.data} to ptr), i64 {len(lines)}"
+            return f"call double @input(double {operands[0]}, {table})"
         callee, typed = OPERATIONS[step.op].llvm, [f"double {value}" for value in operands]
         if not callee.startswith("@"):
             return f"{callee} double {', '.join(operands)}"
-        last = self._program.steps[step.args[-1]]
+        last = self.program.steps[step.args[-1]]
         if step.op == "^" and last.op == "number" and last.value in range(17):
             callee, typed[1] = "@llvm.powi.f64.i32", f"i32 {int(last.value)}"
         types = ", ".join(argument.split()[0] for argument in typed)
-        self._declarations.add(_OWN.get(callee) or f"declare double {callee}({types})")
+        self._declarations.add(
+            assembly.FUNCTIONS.get(callee) or f"declare double {callee}({types})"
+        )
         return f"call double {callee}({', '.join(typed)})"
 
 

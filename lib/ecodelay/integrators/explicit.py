@@ -10,7 +10,7 @@ import numpy as np
 from ..inputs import Array
 from . import stepping
 from .native import call, part, stepper
-from .stepping import DONE, PAUSED, REACH, SWEEPS, SWITCH, TERMS, Work, value
+from .stepping import CHANGE, DONE, PAUSED, REACH, SWEEPS, TERMS, Work, value
 from .tableau import SUMS, Tableau
 
 _MAX_SWEEPS = 12
@@ -53,21 +53,21 @@ def advance(
         if count == len(pieces):
             break
         t, h = times[count], stepping.plan(work, times, count, until)
-        error, culprit = _try(work, own, times, pieces, count)
+        error, at_fault = _try(work, own, times, pieces, count)
         if error > 1:
             status, i = stepping.reject(work, t, h, error, own.slopes)
             if status != PAUSED:
-                return status, count, culprit if i < 0 else i
+                return status, count, at_fault if i < 0 else i
         else:
-            status, culprit = stepping.accept(work, h, error, own.rows[own.end])
+            status, at_fault = stepping.accept(work, h, error, own.rows[own.end])
             if status != PAUSED:
-                return status, count, culprit
+                return status, count, at_fault
             count += 1
             if times[count] >= until:
                 return DONE, count, 0
         far_to_go = h < own.stiff_below * (work.stops[-1] - t)
         if far_to_go and error < np.inf and _is_stiff(work, own, h):
-            return SWITCH, count, 0
+            return CHANGE, count, 0
     return PAUSED, count, 0
 
 
@@ -88,18 +88,18 @@ def _try(work: Work, own: Explicit, times: Array, pieces: Array, count: int) -> 
     while True:
         sweeps, before = sweeps + 1, change
         _stages(work, own, times, pieces, count)
-        error, culprit = _weigh(work, own, h)
+        error, at_fault = _weigh(work, own, h)
         change = _store(work, own, pieces, count, implicit)
         if not implicit or error == np.inf:
-            return error, culprit
+            return error, at_fault
         if sweeps > 1 and (change < 0.01 or change * change < 0.003 * (before - change)):
             control[SWEEPS] = sweeps
-            return error, culprit
+            return error, at_fault
         if sweeps > 4 * _MAX_SWEEPS or (
             not work.fixed_step and (sweeps == _MAX_SWEEPS or (sweeps > 2 and change > before))
         ):
             control[SWEEPS] = _MAX_SWEEPS
-            return max(error, 100.0), culprit
+            return max(error, 100.0), at_fault
 
 
 @part
@@ -134,7 +134,7 @@ def _stages(work: Work, own: Explicit, times: Array, pieces: Array, count: int) 
 @part
 def _weigh(work: Work, own: Explicit, h: float) -> tuple[float, int]:
     """Find the largest error over its tolerance. Anything that is not finite makes it infinite."""
-    end, worst, culprit = own.rows[own.end], 0.0, 0
+    end, worst, at_fault = own.rows[own.end], 0.0, 0
     largest = stepping.largest_tolerance(work, end)
     for i in range(len(work.y)):
         own.allowed[i] = stepping.tolerance(work, i, end, h, largest, h)
@@ -144,8 +144,8 @@ def _weigh(work: Work, own: Explicit, h: float) -> tuple[float, int]:
         if not abs(end[1 + i] + own.sums[i, SUMS - 1]) < np.inf:
             return np.inf, i
         if error > worst * own.allowed[i]:
-            worst, culprit = error / own.allowed[i], i
-    return worst, culprit
+            worst, at_fault = error / own.allowed[i], i
+    return worst, at_fault
 
 
 @part
@@ -187,4 +187,4 @@ def _is_stiff(work: Work, own: Explicit, h: float) -> bool:
     if not 0 < reach < np.inf:  # at rest, only the steps that are rejected tell anything
         return False
     work.control[REACH] += 0.2 * (min(reach, 6.0) - work.control[REACH])
-    return stepping.persuaded(work.control, reach > 3.5 or reach > 0.2 + 30 * bend)
+    return stepping.should_change(work.control, reach > 3.5 or reach > 0.2 + 30 * bend)

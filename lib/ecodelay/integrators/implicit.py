@@ -15,7 +15,7 @@ from ..inputs import Array
 from . import stepping
 from .native import call, part, stepper
 from .ranges import DEEP, HUGE, UNDERFLOW
-from .stepping import DONE, PAUSED, REACH, SWEEPS, SWITCH, TERMS, Indices, Work
+from .stepping import CHANGE, DONE, PAUSED, REACH, SWEEPS, TERMS, Indices, Work
 
 _STAGES = 7
 _END = _STAGES - 1
@@ -32,6 +32,7 @@ class Implicit(NamedTuple):
     pivots: Indices
     c: Array
     cost: float  # of a step, in explicit steps; zero if the stepper is never to give way
+    start: float  # of the run
     rows: Array
     slopes: Array
     matrix: Array
@@ -43,13 +44,13 @@ class Implicit(NamedTuple):
     jacobian: Array  # at the end of the step, by the states and then by the past values
 
 
-def prepare(work: Work, cost: float) -> Implicit:
+def prepare(work: Work, cost: float, start: float) -> Implicit:
     """Make room for the stepper."""
     n, points, size = len(work.y), len(_POINTS), _STAGES * len(work.y)
     inputs = n + len(work.delays)
     shapes = [(points, 1 + inputs), (points, n), (size, size), *[(size,)] * 2, *[(n,)] * 3]
     room = [np.zeros(shape) for shape in [*shapes, (n, inputs)]]
-    return Implicit(np.empty(size, np.int64), _PADDED, cost, *room)
+    return Implicit(np.empty(size, np.int64), _PADDED, cost, start, *room)
 
 
 @stepper
@@ -58,23 +59,23 @@ def advance(
 ) -> tuple[int, int, int]:
     """Append pieces as `explicit.advance` does, but pause often for a look at `own.jacobian`."""
     work.control[SWEEPS], first = 1, count
-    pause = times[count] + min(work.stops[-1] / 200, work.max_step / 2)
+    pause = times[count] + min((work.stops[-1] - own.start) / 200, work.max_step / 2)
     while count < min(len(pieces), first + attempts, first + 32) and times[count] <= pause:
         t, h = times[count], stepping.plan(work, times, count, until)
-        error, culprit, reach = _try(work, own, times, pieces, count)
+        error, at_fault, reach = _try(work, own, times, pieces, count)
         if error > 1:
             status, i = stepping.reject(work, t, h, error, own.slopes)
             if status != PAUSED:
-                return status, count, culprit if i < 0 else i
+                return status, count, at_fault if i < 0 else i
             continue
-        status, culprit = stepping.accept(work, h, error, own.rows[_END])
+        status, at_fault = stepping.accept(work, h, error, own.rows[_END])
         if status != PAUSED:
-            return status, count, culprit
+            return status, count, at_fault
         count += 1
         if times[count] >= until:
             return DONE, count, 0
-        if stepping.persuaded(work.control, reach < own.cost * work.control[REACH]):
-            return SWITCH, count, 0
+        if stepping.should_change(work.control, reach < own.cost * work.control[REACH]):
+            return CHANGE, count, 0
     return PAUSED, count, 0
 
 
@@ -88,12 +89,12 @@ def _try(
     for i in range(n):
         for p in range(TERMS):
             pieces[count, i, p] = 0.0 if p else work.y[i]
-    change, before, reach, culprit = np.inf, np.inf, 0.0, 0
+    change, before, reach, at_fault = np.inf, np.inf, 0.0, 0
     for iteration in range(_MAX_ITERATIONS):
         _defects(work, own, times, pieces, count)
         if change < 0.003 or (iteration > 1 and change * change < 0.003 * (before - change)):
-            error, culprit = _error(own)
-            return error, culprit, reach
+            error, at_fault = _error(own)
+            return error, at_fault, reach
         if iteration > 3 and change > before:
             break
         if iteration < 2 or change > 0.03 * before:
@@ -111,10 +112,10 @@ def _try(
         largest = stepping.largest_tolerance(work, end)
         for i in range(n):
             own.allowed[i] = stepping.tolerance(work, i, end, h, largest, own.spans[i])
-        before, (change, culprit) = change, _size(own)
+        before, (change, at_fault) = change, _size(own)
         if change == np.inf:
             break
-    return 1e3, culprit, reach
+    return 1e3, at_fault, reach
 
 
 @part
@@ -185,21 +186,21 @@ def _linearise(work: Work, own: Implicit, times: Array, count: int) -> float:
 @part
 def _error(own: Implicit) -> tuple[float, int]:
     """Estimate the error all along the step, as the response to the defect between the points."""
-    worst, culprit = 0.0, 0
+    worst, at_fault = 0.0, 0
     for s in range(_STAGES, len(own.rows)):
         for r in range(len(own.vector)):
             own.vector[r] = own.slopes[s, r // _STAGES] * (0.5 if own.c[s] else 0.15)
         _solve(own.matrix, own.pivots, own.vector)
         error, i = _size(own)
         if error > worst:
-            worst, culprit = error, i
-    return worst, culprit
+            worst, at_fault = error, i
+    return worst, at_fault
 
 
 @part
 def _size(own: Implicit) -> tuple[float, int]:
     """Find the largest value of the polynomials in `vector`, over the tolerance."""
-    worst, culprit = 0.0, 0
+    worst, at_fault = 0.0, 0
     for i in range(len(own.allowed)):
         for s in range(_STAGES):
             total = 0.0
@@ -209,8 +210,8 @@ def _size(own: Implicit) -> tuple[float, int]:
             if not ratio < np.inf:
                 return np.inf, i
             if ratio > worst:
-                worst, culprit = ratio, i
-    return worst, culprit
+                worst, at_fault = ratio, i
+    return worst, at_fault
 
 
 @part

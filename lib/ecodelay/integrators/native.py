@@ -23,7 +23,16 @@ from numba.extending import intrinsic
 F = TypeVar("F", bound=Callable[..., Any])
 
 _HERE = Path(__file__).parent
-_SOURCES = ("native", "ranges", "tableau", "stepping", "explicit", "implicit", "reading")
+_SOURCES: tuple[str, ...] = (
+    "native",
+    "ranges",
+    "tableau",
+    "stepping",
+    "explicit",
+    "implicit",
+    "reading",
+)
+_SOURCES += ("locating",)
 # Without Numba's runtime, a stepper cannot allocate, and counts no references.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,9 @@ import numpy as np
 from ..equations.model import Model
 from ..equations.seasons import frequencies
 from ..errors import ModelError, unknown
-from ..inputs import positive, state_vector
+from ..inputs import number, positive, state_vector
+from .jumps import Jump, in_order
+from .tableau import ORDER
 
 METHODS = ("auto", "explicit", "stiff", "rk4")
 #: The stiff method's matrix grows with the square of the number of states.
@@ -33,7 +35,18 @@ class Options:
         step: float | None = None,
         max_step: float | None = None,
         max_steps: int | None = None,
+        t_start: float | None = None,
+        jumps: Iterable[Jump] | None = None,
     ) -> None:
+        self.t_start = 0.0 if t_start is None else number(t_start, "t_start")
+        self.t_end = positive(t_end, "t_end") if t_start is None else number(t_end, "t_end")
+        if self.t_end <= self.t_start:
+            raise ModelError(
+                f"t_end = {self.t_end:g} must come after t_start = {self.t_start:g}: "
+                "it is the time at which the run ends, not its length."
+            )
+        self.jumps = [] if jumps is None else in_order(jumps, self.t_start, self.t_end)
+        self.keep, self.order = keep, ORDER if step is None else 4
         if not isinstance(method, str) or method not in METHODS:
             raise ModelError(unknown("method", method, METHODS))
         if method == "rk4" and step is None:
@@ -59,4 +72,4 @@ class Options:
         if max_step is None and model.system.seasonal:
             # Error control cannot see a pulse between its samples.
             waves = [2 * np.pi / frequency for frequency in frequencies(model)]
-            self.max_step = min([t_end / 100, *(wave / 16 for wave in waves)])
+            self.max_step = min([(self.t_end - self.t_start) / 100, *(wave / 16 for wave in waves)])

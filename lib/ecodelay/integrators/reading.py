@@ -32,7 +32,7 @@ def _fill(
     ends: Array, pieces: Array, times: Array, first: float, last: float, least: float, values: Array
 ) -> int:
     """Return how many of the times came before one outside the span."""
-    k, slack = 0, 2.0**-50 * abs(last)
+    k, slack = 0, 2.0**-50 * max(abs(first), abs(last))
     for m in range(len(times)):
         if not first - slack <= times[m] <= last + slack:
             return m

@@ -1,10 +1,9 @@
-"""A run that can be advanced in stages: it feeds the steppers, and keeps their table."""
+"""A run that can be advanced in stages: batches of steps, with switches and jumps between."""
 
 from __future__ import annotations
 
 import copy
-from bisect import bisect_right
-from collections.abc import Callable
+import time
 from typing import Any
 
 import numpy as np
@@ -13,35 +12,31 @@ from numpy.typing import ArrayLike
 from ..equations.model import Model, require_model
 from ..equations.system import System
 from ..errors import ModelError, SolverError
-from ..inputs import Array, positive, state_vector
-from . import explicit, implicit, stepping, tableau
+from ..inputs import Array
+from ..progress import bar
+from . import jumps, stepping, switches
+from .breakpoints import fixed_stops
 from .compiler import compiled
 from .failures import diagnosis
-from .growth import resolving_step
-from .history import History, as_function, breakpoints, tabulate
-from .logarithms import keeps_sign, logarithms
-from .options import MAX_STIFF_STATES, Options
+from .history import History, Past
+from .logarithms import keeps_sign
+from .options import Options
 from .ranges import NO_DELAY, SHALLOW, TINY
 from .reading import evaluate
 from .solution import Solution
-from .stepping import CAP, DONE, EVIDENCE, GROWTH, PATIENCE, PAUSED, STEP, STOP, SWITCH
+from .stepping import CHANGE, DIPPED, DONE, FULL, LEFT_LOGS, NOT_FINITE, PAUSED, STALLED, STEP, STOP
+from .stiffness import FIRST_PATIENCE, Steppers, copied
+from .table import Table
 
-# A stepper returns after about this many operations, so that Ctrl-C is heard.
-_WORK_PER_CALL = 500_000
-# Stiffness is looked for only while this many steps seem to be left, and must last this many.
-_STEPS_LEFT, _PATIENCE = 10_000, 20
-
-
-def _copied(room: Any) -> Any:
-    return room._make(part.copy() if isinstance(part, np.ndarray) else part for part in room)
+_QUICK = 1.0  # seconds; a shorter run does not pay for making a bar
 
 
 class Run:
-    """An integration from t = 0 towards `t_end`, with the options of `solve`.
+    """An integration towards `t_end`, with the options of `solve`.
 
     It stores the last delay or the last `keep` time units, whichever is longer. `system` extends
     the model: its first states are the model's, and it has the same parameters. The history, and
-    every array here, then cover all its states. It may be a function of `logged`.
+    every array here, then cover all its states.
 
     `y` is the state at the time `t`. The states in the set `logged` are followed in logarithms:
     `y` and the past hold their logarithms. Those that `system` adds never are.
@@ -52,28 +47,28 @@ class Run:
         model: Model,
         history: History,
         t_end: float,
-        system: System | Callable[[frozenset[int]], System] | None = None,
+        system: System | None = None,
         keep: float = 0.0,
         initial: Any = None,
         **options: Any,
     ) -> None:
         require_model(model)
-        self.model, self.t_end, self.keep = model, positive(t_end, "t_end"), keep
-        self._extend = system if callable(system) else lambda _: system or model.system
-        states = self._extend(frozenset()).states
-        self._options = Options(model, states, self.t_end, keep, **options)
-        self._history = as_function(history, states)
-        if initial is None:
-            self._initial = self._history(0.0) if callable(self._history) else self._history
-        else:
-            self._initial = state_vector(initial, states, "the initial value")
+        self.model, self._system = model, system or model.system
+        self._options = Options(model, self._system.states, t_end, keep, **options)
+        self.t_end = self._options.t_end
+        self._past = Past(history, initial, self._system.states, self._options.t_start)
+        lags = model.lag_delays
+        if system is not None:
+            lags = tuple(system.program.values([lag.delay for lag in system.lags], model.params))
+        self._delays = [delay if delay > NO_DELAY else 0.0 for delay in lags]
+        self.longest_delay = max(self._delays, default=0.0)
         # Logarithms cost time, so a run starts without them, and starts again if it needs them.
-        self._start(frozenset(), frozenset())
+        self._start(frozenset() if self._options.step else self._past.logged, frozenset())
 
     @property
     def t(self) -> float:
         """The time reached."""
-        return float(self._times[self._count])
+        return self._table.t
 
     @property
     def y(self) -> Array:
@@ -83,120 +78,99 @@ class Run:
     def advance(self, until: float) -> bool:
         """Go on to exactly this time, and return True.
 
-        Returns False if the run had to start again instead, from t = 0 with other `logged`
-        states. Raises `SolverError` if the integration fails.
+        Returns False if the run had to start again instead, with other `logged` states.
+        Raises `SolverError` if the integration fails.
         """
-        if not self.t <= until <= self.t_end * (1 + stepping.SAME_TIME):
+        if not self.t <= until <= self.t_end + stepping.SAME_TIME * abs(self.t_end):
             raise ModelError(f"a run at t = {self.t:g} of {self.t_end:g} cannot go to {until:g}.")
-        status, culprit = PAUSED if self.t < until else DONE, 0
-        while status == PAUSED and self.steps < self._options.max_steps:
-            status, culprit = self._call(float(until))
-            if status == SWITCH:
-                self._switch()
-                status = PAUSED
-        if status == DONE:
+        status, at_fault = self._go(float(until))
+        if status == PAUSED and self.t >= until:
             return True
-        if self._change_variables(status, culprit):
+        if self._change_variables(status, at_fault):
             return False
-        solution = self._solution(len(self._initial), self._times[0])
-        message = diagnosis(status, culprit, solution, self._system.states, self._options)
+        whole = self._solution(len(self._work.y), self._table.times[0])
+        message = diagnosis(status, at_fault, whole, self._system.states, self._options)
         raise SolverError(message, self.solution())
-
-    def recent(self) -> tuple[Array, Array]:
-        """Return the ends and the pieces that cover the last delay, as views (see `stepping`)."""
-        first = self._piece_at(self.t - self.longest_delay)
-        return self._times[first : self._count + 1], self._pieces[first : self._count]
 
     def past(self, times: ArrayLike) -> Array:
         """Evaluate the states, one in each row, at times within the last delay."""
-        return evaluate(*self.recent(), np.asarray(times, dtype=float))
+        return evaluate(*self._table.since(self.t - self.longest_delay), np.asarray(times, float))
 
     def transform(self, states: ArrayLike, matrix: Array) -> None:
         """Set y[states] = matrix @ y[states], now and throughout the last delay.
 
         If `states` has several rows, each is a vector, and the matrix mixes these vectors.
         """
-        rows, y = np.asarray(states).reshape(len(matrix), -1), self._work.y
+        rows, y, table = np.asarray(states).reshape(len(matrix), -1), self._work.y, self._table
         y[rows] = matrix @ y[rows]
-        pieces = self._pieces[max(0, self._piece_at(self.t - self.longest_delay) - 1) : self._count]
+        pieces = table.pieces[max(0, table.piece_at(self.t - self.longest_delay) - 1) : table.count]
         mixed = matrix @ pieces[:, rows].reshape(len(pieces), len(matrix), -1)
         pieces[:, rows.ravel()] = mixed.reshape(len(pieces), rows.size, -1)
 
     def copy(self) -> Run:
         """Return a run that goes on from here on its own."""
         other = copy.copy(self)
-        other._work, other._own = _copied(self._work), tuple(map(_copied, self._own))
-        other._times, other._pieces = self._times.copy(), self._pieces.copy()
+        other._work, other._table = copied(self._work), self._table.copy()
+        other._steppers = self._steppers.copy()
+        other._switches = self._switches and self._switches.copy()
         return other
 
     def solution(self) -> Solution:
         """Return the model's own states over the last `keep` time units."""
-        return self._solution(len(self.model.states), self.t - self.keep)
+        return self._solution(len(self.model.states), self.t - self._options.keep)
 
     def _solution(self, n: int, begin: float) -> Solution:
-        begin = max(0.0, begin)
-        first = self._piece_at(begin) if begin < self.t else self._count
-        self._times[self._count + 1] = np.inf
-        self._pieces[self._count], self._pieces[self._count, :, 0] = 0, self._work.y
-        times = self._times[first : self._count + 2].copy()
-        pieces = self._pieces[first : self._count + 1, :n].copy()
-        ends = times[:-1].copy()
+        """Cut out a solution. It also stores the last delay, so that a run can go on from it."""
+        begin, t = max(self._options.t_start, begin), self.t
+        times, pieces = self._table.closed(min(begin, t - self.longest_delay), self._work.y[:n])
+        ends = times[times.searchsorted(begin, side="right") - 1 : -1].copy()
         ends[0] = begin
+        jumped = tuple(when for when, _ in self._options.jumps[: self._jumped])
         logged = sorted(self.logged)
-        return Solution(self.model, ends, self.steps, times, pieces, logged, self.stiff_steps)
-
-    def _piece_at(self, t: float) -> int:
-        return max(0, bisect_right(self._times, t, hi=self._count) - 1)
+        return Solution(
+            self.model, ends, self.steps, times, pieces, logged, self.stiff_steps, jumped
+        )
 
     def _start(self, logged: frozenset[int], barred: frozenset[int]) -> None:
-        """Start at t = 0. The `barred` states were tried in logarithms, and passed zero."""
-        options, params, n = self._options, self.model.params, len(self._initial)
-        self.logged, self._barred, self._system = logged, barred, self._extend(logged)
-        system, self._code = self._system, compiled(self._system, logged)
-        lags = self.model.lag_delays
-        if system is not self.model.system:
-            lags = tuple(system.program.values([lag.delay for lag in system.lags], params))
-        delays = [delay if delay > NO_DELAY else 0.0 for delay in lags]
-        self.longest_delay = max(delays, default=0.0)
+        """Go to the start. The `barred` states were tried in logarithms, and passed zero."""
+        options, system, delays = self._options, self._system, self._delays
+        self.logged, self._barred, self._code = logged, barred, compiled(system, logged)
+        n = len(system.states)
         in_logs = np.zeros(n, bool)
         relative, absolute = np.array([options.rtol] * n), options.atol + TINY
         for i in logged:
             in_logs[i], relative[i], absolute[i] = True, 0.0, options.rtol
-        times, pieces = tabulate(
-            self._history, self._initial, self.longest_delay, in_logs, options.rtol, options.atol
-        )
-        method = tableau.classical() if options.step else tableau.tableau()
-        self._work = stepping.Work(
+        times, pieces = self._past.tabulate(self.longest_delay, in_logs, options.rtol, options.atol)
+        self._table = Table(times, pieces, len(pieces))
+        self._work = work = stepping.Work(
             rates=self._code.rates,
             sizes=self._code.sizes,
             stages=self._code.stages,
-            constants=self._code.constants(params),
-            sources=np.array([lag.state for lag in system.lags], dtype=np.int64),
+            constants=self._code.constants(self.model.params),
+            sources=self._code.sources,
             delays=np.array(delays),
-            stops=breakpoints(delays, times[1:-1], self.t_end, 4 if options.step else 8),
+            stops=fixed_stops(self.model, options, delays, times[1:-1]),
             relative=relative,
             absolute=absolute,
             max_step=options.max_step,
             fixed_step=options.step,
-            y=logarithms(self._initial, in_logs),
+            y=self._past.first(in_logs),
             watch=self._watch(pieces[:, :, 0].T.tolist()),
             depth=np.zeros(n, np.int64),
-            control=np.array([1e-3, 2, -9.2, 5, 0, 0, 0, _PATIENCE, 0, options.max_step]),
+            control=stepping.first_control(FIRST_PATIENCE, options.max_step, options.t_start),
             cursors=np.zeros(len(delays), np.int64),
             short=np.zeros(len(delays), bool),
             noise=np.zeros(n),
             reading=np.zeros(stepping.LANES),
         )
-        self._times, self._pieces, self._count = times, pieces, len(pieces)
-        self._make_room()
         self.steps = self.stiff_steps = 0
-        # An implicit step costs about as much as this many explicit ones.
-        self._cost = 4.0 + 2 * n
-        may_switch = options.method == "auto" and n <= MAX_STIFF_STATES
-        stiff_below = may_switch / max(_STEPS_LEFT, 100 * self._cost)
-        self._own: tuple[Any, ...] = (explicit.prepare(self._work, method, stiff_below),)
-        if options.method == "stiff":
-            self._own = (implicit.prepare(self._work, 0.0),)
+        self._jumped, self._rescued = self._past.made(options.jumps), -1
+        self._make_room()
+        self._steppers = Steppers(work, options, len(system.program.steps), len(self.model.states))
+        self._switches = None
+        if switches.are_needed(self._code, self.model.params, options):
+            self._switches = switches.Switches(self._code, work, options)
+            self._switches.settle(work, self._table)
 
     def _watch(self, history: list[list[float]]) -> stepping.Indices:
         """Mark the states that may yet go into logarithms, given samples of their history."""
@@ -204,81 +178,108 @@ class Run:
         safe, settled = keeps_sign(self._system), self.logged | self._barred
         for i in range(0 if self._options.step else len(self.model.states)):
             lowest = min(history[i])
-            above = lowest > 0 if callable(self._history) else lowest >= 0
-            if above and self._initial[i] > 0 and i not in settled:
+            above = lowest > 0 if callable(self._past.values) else lowest >= 0
+            if above and self._past.initial[i] > 0 and i not in settled:
                 watch[i] = stepping.POSITIVE if safe[i] else stepping.POSITIVE_SO_FAR
         return watch
 
-    def _call(self, until: float) -> tuple[int, int]:
-        """Take a batch of steps with the first of the steppers in `_own`."""
-        if self._count + 1 >= len(self._pieces):
-            self._make_room()
-        own, before = self._own[0], self._count
-        stiff = isinstance(own, implicit.Implicit)
-        effort = len(self._system.program.steps) * (self._cost if stiff else 1)
-        attempts = min(1 + int(_WORK_PER_CALL / effort), self._options.max_steps - self.steps)
-        status, self._count, culprit = (implicit if stiff else explicit).advance(
-            self._work, own, self._times, self._pieces[:-1], before, until, attempts
-        )
-        if stiff and self._count > before and status in (PAUSED, DONE) and self._outran(own):
-            status = PAUSED
-        self.steps += self._count - before
-        self.stiff_steps += stiff * (self._count - before)
-        return status, culprit
+    def _go(self, until: float) -> tuple[int, int]:
+        """Take batches of steps until one fails or the time is reached. Long work shows a bar."""
+        (status, at_fault), began, shown = self._jump(), time.monotonic(), None
+        start = self.t
+        try:
+            while status == PAUSED and self.t < until and self.steps < self._options.max_steps:
+                if shown is not None:
+                    shown.update(int(100 * (self.t - start) / (until - start)) - shown.n)
+                elif time.monotonic() > began + _QUICK:
+                    shown = bar(100, "%", doing="Solving")
+                status, at_fault = self._batch(until)
+                if status in (PAUSED, DONE):
+                    status, at_fault = self._jump()
+        finally:
+            if shown is not None:
+                shown.close()
+        return status, at_fault
 
-    def _outran(self, own: Any) -> bool:
-        """Bound the next steps by the modes that grow. Undo the last if it was far too long."""
-        work, h = self._work, self.t - self._times[self._count - 1]
-        active = np.flatnonzero(((work.y != 0) | (work.relative == 0))[: len(self.model.states)])
-        longest = resolving_step(own.jacobian, work.sources, work.delays, active)
-        longest = max(longest, 1e-12 * self.t)
-        work.control[CAP] = min(longest, work.max_step)
-        if h <= 3 * longest:
+    def _batch(self, until: float) -> tuple[int, int]:
+        """Take some steps, at most to the next jump. Return the status, and the state at fault."""
+        table, options = self._table, self._options
+        if table.count + 1 >= len(table.pieces) and not self._make_room():
+            return FULL, 0
+        if self._jumped < len(options.jumps):
+            until = min(until, options.jumps[self._jumped][0])
+        before, most = table.count, options.max_steps - self.steps
+        if self._switches:
+            status, at_fault = self._to_a_switch(self._switches, until, most)
+        else:
+            status, at_fault = self._steppers.advance(self._work, table, until, most)
+        self.steps += table.count - before
+        self.stiff_steps += self._steppers.stiff * (table.count - before)
+        if status == CHANGE:
+            self._steppers.change(self._work, self.t, self.steps)
+        elif status not in (STALLED, NOT_FINITE) or not self._rescue():
+            return status, at_fault
+        return PAUSED, 0
+
+    def _to_a_switch(self, held: switches.Switches, until: float, most: int) -> tuple[int, int]:
+        """Take a batch of steps with the switches held, and undo all that follows the first."""
+        if self.t >= held.agenda.horizon:
+            self._work = self._work._replace(stops=held.agenda.add(self.t, np.empty(0)))
+            self._work.control[STOP] = 0
+        work, table, before = self._work, self._table, self._table.count
+        watch, depth = work.watch.copy(), work.depth.copy()
+        until, most = min(until, held.agenda.horizon), min(most, held.batch)
+        ending = self._steppers.advance(work, table, until, most)
+        after = work.watch.copy(), work.depth.copy()
+        work.watch[:], work.depth[:] = watch, depth
+        if (found := held.locate(work, table, before)) is None:
+            work.watch[:], work.depth[:] = after
+            return ending
+        self._work = work._replace(stops=found[2])
+        return found[:2]
+
+    def _rescue(self) -> bool:
+        """Get past a point that no step can pass: an extinction, or the edge of a switch."""
+        work, table = self._work, self._table
+        if self._options.step or self._rescued == self.steps:
             return False
-        self._count -= 1
-        work.y[:] = self._pieces[self._count, :, 0]
-        work.control[[STEP, GROWTH, STOP]] = h / 4, 1, 0
+        self._rescued = self.steps
+        switched = self._switches and self._switches.look_ahead(work, table)
+        if not (switches.die_out(self._code, work, table) or switched):
+            return False
+        work.control[STEP] = 1e-6 * abs(self.t)
         return True
 
-    def _switch(self) -> None:
-        """Change steppers. After a stiff stretch that did not pay, the next must wait longer."""
-        control = self._work.control
-        if len(self._own) == 1:
-            self._own += (implicit.prepare(self._work, self._cost),)
-        self._own = self._own[::-1]
-        if isinstance(self._own[0], implicit.Implicit):
-            self._left = self.t, self.steps, control[STEP], control[PATIENCE]
-            control[PATIENCE] = _PATIENCE
-        else:
-            t, steps, h, patience = self._left
-            paid = self.t - t > self._cost * h * (self.steps - steps)
-            control[PATIENCE] = _PATIENCE if paid else min(4 * patience, _STEPS_LEFT)
-            control[STEP], control[CAP] = control[STEP] / self._cost, self._work.max_step
-        control[EVIDENCE] = 0
+    def _jump(self) -> tuple[int, int]:
+        """Make the jumps that are due."""
+        pending = self._options.jumps
+        while self._jumped < len(pending) and pending[self._jumped][0] <= self.t:
+            for i in jumps.apply(pending[self._jumped], self._work, self._system.states):
+                return LEFT_LOGS, i
+            self._jumped += 1
+            if self._switches:
+                self._switches.settle(self._work, self._table)
+        return PAUSED, 0
 
-    def _change_variables(self, status: int, culprit: int) -> bool:
+    def _change_variables(self, status: int, at_fault: int) -> bool:
         """Start again if other states in logarithms may get past this status."""
         watch, safe = self._work.watch, keeps_sign(self._system)
-        doubtful = {i for i in self.logged if not safe[i]}
-        if status == stepping.DIPPED:
+        doubtful = {at_fault} if status == LEFT_LOGS else {i for i in self.logged if not safe[i]}
+        if status == DIPPED:
             along = (watch == stepping.POSITIVE) | ((watch != stepping.FREE) & (self.y < SHALLOW))
-            self._start(self.logged | {culprit, *np.flatnonzero(along).tolist()}, self._barred)
-        elif doubtful and status in (stepping.STALLED, stepping.NOT_FINITE):
-            passed_zero = doubtful & {culprit} or doubtful
+            self._start(self.logged | {at_fault, *np.flatnonzero(along).tolist()}, self._barred)
+        elif doubtful and status in (STALLED, NOT_FINITE, LEFT_LOGS):
+            passed_zero = doubtful & {at_fault} or doubtful
             self._start(self.logged - passed_zero, self._barred | passed_zero)
         else:
             return False
         return True
 
-    def _make_room(self) -> None:
-        """Move the pieces that are still needed to the front of a table with room for more."""
-        first = max(0, self._piece_at(self.t - max(self.longest_delay, self.keep)) - 1)
-        count, shape = self._count - first, self._pieces.shape[1:]
-        times, pieces = self._times, self._pieces
-        if len(pieces) < 2 * count + 16:
-            size = 2 * count + max(16, 8192 // shape[0])
-            times, pieces = np.empty(size + 1), np.empty((size, *shape))
-        times[: count + 1] = self._times[first : self._count + 1]
-        pieces[:count] = self._pieces[first : self._count]
-        self._times, self._pieces, self._count = times, pieces, count
-        self._work.cursors[:] = count - 1
+    def _make_room(self) -> bool:
+        """Make room in the table, if there is memory for it."""
+        try:
+            self._table.make_room(max(self.longest_delay, self._options.keep), self.t_end)
+        except MemoryError:
+            return False
+        self._work.cursors[:] = self._table.count - 1
+        return True

@@ -30,6 +30,7 @@ class Solution:
     _pieces: Array = field(repr=False)  # the last piece is the constant final state
     _logged: list[int] = field(repr=False)
     stiff_steps: int = 0
+    _jumps: tuple[float, ...] = field(default=(), repr=False)  # the times of those made
 
     @cached_property
     def y(self) -> Array:
@@ -71,7 +72,12 @@ class Solution:
     def dense_times(self, per_step: int = 8) -> Array:
         """Divide each step evenly, which gives times that draw a smooth curve."""
         places = np.arange((len(self.t) - 1) * per_step + 1) / per_step
-        return np.asarray(np.interp(places, np.arange(len(self.t)), self.t))
+        times = np.asarray(np.interp(places, np.arange(len(self.t)), self.t))
+        return np.union1d(times, self._before_jumps()) if self._jumps else times
+
+    def _before_jumps(self) -> Array:
+        """Give the last time before each jump in the span."""
+        return np.nextafter([t for t in self._jumps if t > self.t[0]], -np.inf)
 
     def peaks(self, name: str) -> tuple[Array, Array]:
         """Return the times and the heights of a state's local maxima inside the span."""
@@ -92,8 +98,23 @@ class Solution:
             powers = np.vander(theta + width, slopes.shape[1], increasing=True)
             theta += width * (np.einsum("kp,kp->k", slopes, powers) > 0)
         times = self._times[k] + theta * (self._times[k + 1] - self._times[k])
-        times = times[(times > self.t[0]) & (times < self.t[-1] - 1e-12 * self.t[-1])]
+        times = self._with_jumps(times, i, sign) if self._jumps else times
+        times = times[(times > self.t[0]) & (times < self.t[-1] - 1e-12 * abs(self.t[-1]))]
         return times, self(times)[i]
+
+    def _with_jumps(self, turns: Array, i: int, sign: int) -> Array:
+        """Judge both sides of each jump of state i, in place of any turn of the slope there."""
+        before = np.unique(self._before_jumps())
+        at = np.nextafter(before, np.inf)
+        k = self._times.searchsorted(at)
+        earlier, later = sign * self._pieces[k - 1, i], sign * self._pieces[k, i]
+        rise = later[:, 0] - earlier.sum(axis=1)
+        jumped = np.abs(rise) > 1e-9 * np.abs(earlier).sum(axis=1)
+        rising = earlier @ np.arange(earlier.shape[1]) > 0
+        near = at[jumped] - 1e-9 * (at - self._times[k - 1])[jumped]
+        apart = near.searchsorted(turns, side="right") == at[jumped].searchsorted(turns)
+        found = before[jumped & rising & (rise < 0)], at[jumped & (later[:, 1] <= 0) & (rise > 0)]
+        return np.sort(np.concatenate([turns[apart], *found]))
 
     def _stored(self, t: ArrayLike, least: float = 0.0) -> Array:
         """Evaluate the pieces as they are stored, logarithms included."""

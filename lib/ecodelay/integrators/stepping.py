@@ -18,8 +18,10 @@ from .ranges import DEEP, FLOOR, HELD, HUGE, LOW, UNDERFLOW
 
 Indices = NDArray[np.int64]
 
-# Why a stepper returns. SWITCH asks for the other stepper.
-PAUSED, DONE, SWITCH, DIPPED, STALLED, NOT_FINITE, OVERFLOW, LOST = range(8)
+# Why a stepper returns; CHANGE asks for the other one. `failures` words those that end a run.
+PAUSED, DONE, CHANGE, DIPPED, STALLED, NOT_FINITE, OVERFLOW, LOST = range(8)
+# Why else a run stops: it slides along a switch, memory is full, or a jump leaves no logarithm.
+SLIDING, FULL, LEFT_LOGS = range(8, 11)
 # The entries of `control`, which lasts from one call to the next. EVIDENCE counts the steps that
 # speak for the other stepper, up to PATIENCE. REACH is the step times the fastest rate of decay
 # that the explicit one managed. CAP bounds the step, and LAST_ERROR is a logarithm.
@@ -33,7 +35,11 @@ TERMS = 9
 LANES = 24  # the most stages of any method, rounded up to whole vector registers
 EPS = 2.0**-52
 SAME_TIME = 1e-14
-_MAX_PIECES_READ = 24
+_MAX_PIECES_READ = 24  # by one step, for one past value
+# The PI controller: the next step is h·SAFETY·(last error)^BETA/error^ALPHA, within these factors.
+SAFETY, ALPHA, BETA, MIN_FACTOR, MAX_FACTOR = 0.85, 0.11, 0.025, 0.1, 5.0
+_LEAST_ERROR = -9.2  # the logarithm of 1e-4; a smaller last error counts as this
+_FIRST_STEP = 1e-3
 
 
 class Work(NamedTuple):
@@ -60,6 +66,12 @@ class Work(NamedTuple):
     reading: Array  # room for one past value at all stages, side by side
 
 
+def first_control(patience: int, max_step: float, t: float) -> Array:
+    """Fill in `control` for a run that starts at the time t."""
+    h = max(_FIRST_STEP, 1e-9 * abs(t))
+    return np.array([h, 2, _LEAST_ERROR, MAX_FACTOR, 0, 0, 0, patience, 0, max_step])
+
+
 @part
 def _piece(pieces: Array, k: int, i: int) -> tuple[float, ...]:
     """Fetch the coefficients of state i on piece k, so that a loop can hold them in registers."""
@@ -80,7 +92,7 @@ def value(pieces: Array, k: int, i: int, theta: float) -> float:
 
 
 @part
-def _locate(times: Array, k: int, last: int, when: float) -> int:
+def locate(times: Array, k: int, last: int, when: float) -> int:
     """Walk from piece k to the one that holds `when`."""
     while k < last and times[k + 1] <= when:
         k += 1
@@ -94,17 +106,18 @@ def plan(work: Work, times: Array, count: int, until: float) -> float:
     """Choose the end of the next step, and return its length."""
     t, control, delays = times[count], work.control, work.delays
     stop = int(control[STOP])
-    while stop + 1 < len(work.stops) and work.stops[stop] <= t * (1 + SAME_TIME):
+    while stop + 1 < len(work.stops) and work.stops[stop] <= t * (1 + np.copysign(SAME_TIME, t)):
         stop += 1
-    goal = work.stops[stop] if work.stops[stop] < until * (1 - SAME_TIME) else until
+    earlier = t < work.stops[stop] < until * (1 - np.copysign(SAME_TIME, until))
+    goal = work.stops[stop] if earlier else until
     h = min(control[STEP], control[CAP])
     control[STOP], control[WANTED] = stop, h
     # No step may leap over detail that the past needed many steps for.
     for j in range(len(delays)):
         if delays[j] > 0:
-            work.cursors[j] = k = _locate(times, work.cursors[j], count - 1, t - delays[j])
+            work.cursors[j] = k = locate(times, work.cursors[j], count - 1, t - delays[j])
             if k + _MAX_PIECES_READ < count:
-                h = min(h, max(times[k + _MAX_PIECES_READ] - t + delays[j], 1e-6 * t))
+                h = min(h, max(times[k + _MAX_PIECES_READ] - t + delays[j], 1e-6 * abs(t)))
     # One that is longer than a delay takes several sweeps, so it must gain more than they cost.
     for j in range(len(delays)):
         if delays[j] < h < control[SWEEPS] * delays[j]:
@@ -113,10 +126,10 @@ def plan(work: Work, times: Array, count: int, until: float) -> float:
     if work.fixed_step:
         end = (np.floor(t / work.fixed_step + 1e-6) + 1) * work.fixed_step
         slack = 1e-6 * work.fixed_step
-    times[count + 1] = goal if end + slack >= goal else end
+    times[count + 1] = end = goal if end + slack >= goal else end
     for j in range(len(delays)):
-        work.short[j] = delays[j] == 0 or delays[j] < (1 - 4 * EPS) * times[count + 1] - t
-    return float(times[count + 1] - t)
+        work.short[j] = delays[j] == 0 or delays[j] < (1 - np.copysign(4 * EPS, end)) * end - t
+    return float(end - t)
 
 
 @part
@@ -139,8 +152,8 @@ def read_past(work: Work, times: Array, pieces: Array, count: int, c: Array, row
             continue
         last = count if short else count - 1
         # At a jump, the ends of the step read the side that faces its middle.
-        inwards = min(h, 1e-13 * (t + delay))
-        k = _locate(times, work.cursors[j], last, t - delay + 0.5 * inwards)
+        inwards = min(h, 1e-13 * (abs(t) + delay))
+        k = locate(times, work.cursors[j], last, t - delay + 0.5 * inwards)
         # Every piece in reach is evaluated at all stages, side by side, and overwrites those from
         # its start on. That is faster than to find each stage's piece.
         begins, length = -np.inf, h - inwards
@@ -181,7 +194,7 @@ def tolerance(work: Work, i: int, end: Array, h: float, largest: float, span: fl
     # against 1 when the step cannot shrink much further.
     if old == 0:
         allowed += 1e-6 * largest
-    if new > 2 * old and h < 1e-11 * end[0]:
+    if new > 2 * old and h < 1e-11 * abs(end[0]):
         allowed += 1e-6 * max(largest, work.relative[i])
     return float(allowed)
 
@@ -189,8 +202,8 @@ def tolerance(work: Work, i: int, end: Array, h: float, largest: float, span: fl
 @part
 def reject(work: Work, t: float, h: float, error: float, slopes: Array) -> tuple[int, int]:
     """Shorten the step. If it cannot be, return the reason, and the state if that is known."""
-    work.control[STEP], work.control[GROWTH] = h * max(0.1, 0.8 * error**-0.125), 1.0
-    if work.control[STEP] >= 4 * EPS * t + UNDERFLOW and not work.fixed_step:
+    work.control[STEP], work.control[GROWTH] = h * max(MIN_FACTOR, 0.8 * error**-0.125), 1.0
+    if work.control[STEP] >= 4 * EPS * abs(t) + UNDERFLOW and not work.fixed_step:
         return PAUSED, -1
     for s in range(len(slopes)):
         for i in range(len(work.y)):
@@ -221,16 +234,16 @@ def accept(work: Work, h: float, error: float, end: Array) -> tuple[int, int]:
             depth[i], y[i] = _SUNK, np.copysign(max(abs(y[i]), HELD), y[i])
     # The last error has a small say, which calms the step size at the edge of stability.
     exponent = np.log(max(error, 1e-30))
-    factor = 0.85 * np.exp(0.025 * control[LAST_ERROR] - 0.11 * exponent)
+    factor = SAFETY * np.exp(BETA * control[LAST_ERROR] - ALPHA * exponent)
     control[STEP] = min(h * factor, control[GROWTH] * control[WANTED])
     if h < 0.5 * control[WANTED] and factor > 1:
         control[STEP] = max(control[STEP], control[WANTED])
-    control[LAST_ERROR], control[GROWTH] = max(exponent, -9.2), 5.0
+    control[LAST_ERROR], control[GROWTH] = max(exponent, _LEAST_ERROR), MAX_FACTOR
     return PAUSED, 0
 
 
 @part
-def persuaded(control: Array, for_the_other: bool) -> bool:
-    """Count a step for or against the other stepper, and tell whether to switch."""
+def should_change(control: Array, for_the_other: bool) -> bool:
+    """Count a step for or against the other stepper, and tell whether to change to it."""
     control[EVIDENCE] = max(0.0, control[EVIDENCE] + (1 if for_the_other else -1))
     return bool(control[EVIDENCE] >= control[PATIENCE])

@@ -1,0 +1,89 @@
+"""The table of polynomial pieces that a run fills (see `stepping`)."""
+
+from __future__ import annotations
+
+import math
+import os
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..inputs import Array
+
+_FIRST_ROOM = 8192  # pieces of one state; most runs never need more
+_LARGE = 2**27  # bytes; below this, neither a copy nor a forecast of memory is worth a thought
+
+
+@cache
+def _memory() -> float:
+    """Give the bytes of the machine's memory, where the system tells."""
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return math.inf
+
+
+@dataclass
+class Table:
+    """The first `count` pieces are done, and the rest is room. Piece k starts at `times[k]`."""
+
+    times: Array
+    pieces: Array
+    count: int
+
+    @property
+    def t(self) -> float:
+        """The end of the last piece."""
+        return float(self.times[self.count])
+
+    def piece_at(self, t: float) -> int:
+        """Find the piece that holds a time, or the nearest."""
+        return max(0, bisect_right(self.times, t, hi=self.count) - 1)
+
+    def since(self, t: float) -> tuple[Array, Array]:
+        """Return the ends and the pieces from a time on, as views."""
+        first = self.piece_at(t)
+        return self.times[first : self.count + 1], self.pieces[first : self.count]
+
+    def closed(self, since: float, y: Array) -> tuple[Array, Array]:
+        """Return what `since` does for the first states, and a last piece that stays at `y`."""
+        first, count, n = self.piece_at(since), self.count, len(y)
+        self.times[count + 1] = np.inf
+        self.pieces[count], self.pieces[count, :n, 0] = 0, y
+        pieces = self.pieces[first : count + 1, :n]
+        pieces = pieces.copy() if pieces.nbytes < _LARGE else np.ascontiguousarray(pieces)
+        return self.times[first : count + 2].copy(), pieces
+
+    def cut(self, k: int, t: float) -> None:
+        """Drop all that follows the time t, which lies on piece k."""
+        start, end = self.times[k : k + 2]
+        self.count = k + bool(t > start)
+        if start < t < end:
+            self.pieces[k] *= ((t - start) / (end - start)) ** np.arange(self.pieces.shape[2])
+            self.times[k + 1] = t
+
+    def make_room(self, span: float, t_end: float) -> None:
+        """Keep the pieces of the last `span`, at the front of a table with room for more.
+
+        Raises `MemoryError` as soon as it is plain that the run will not fit.
+        """
+        times, pieces = self.times, self.pieces
+        first = max(0, self.piece_at(self.t - span) - 1)
+        count, shape = self.count - first, pieces.shape[1:]
+        if len(pieces) < 2 * count + 16:
+            if pieces.nbytes > _LARGE:
+                pace = pieces.nbytes / 2 / (self.t - times[self.count - count // 2])
+                forecast = pace * min(span, t_end - times[first])
+                if forecast > 4 * _memory() or 3 * pieces.nbytes > _memory():
+                    raise MemoryError
+            size = 2 * count + max(16, _FIRST_ROOM // shape[0])
+            times, pieces = np.empty(size + 1), np.empty((size, *shape))
+        times[: count + 1] = self.times[first : self.count + 1]
+        pieces[:count] = self.pieces[first : self.count]
+        self.times, self.pieces, self.count = times, pieces, count
+
+    def copy(self) -> Table:
+        """Return a table that is filled on its own."""
+        return Table(self.times.copy(), self.pieces.copy(), self.count)
