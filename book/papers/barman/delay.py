@@ -130,7 +130,7 @@ def _destabilised(*kinds: str) -> ed.Fact:
 def without_competition(paper: ed.Paper) -> None:
     """Prove that delay always destabilises the RM and BD models."""
     kinds = {"section-3.1-result": ["RM"], "section-3.2-result": ["BD"]}
-    kinds |= dict.fromkeys(["section-6-rm-bd", "section-6-competition"], ["RM", "BD"])
+    kinds |= {"section-6-rm-bd": ["RM", "BD"], "section-6-competition": ["RM", "BD"]}
     for claim, chosen in kinds.items():
         paper.check(
             claim,

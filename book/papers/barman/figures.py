@@ -96,7 +96,7 @@ def birth_of_a_cycle(
 
 
 class Panel(NamedTuple):
-    """A chart up to the delay `top`, simulated along `rows`, and enlarged by the last two fields."""
+    """A chart up to the delay `top`, simulated along `rows`; the last two fields enlarge it."""
 
     curve: Curve
     top: float
@@ -175,9 +175,9 @@ def charts(*panels: Panel, formula: bool = False) -> None:
 
 
 def live(model: ed.Model) -> dict[str, Any]:
-    """Give the options that every live figure shares: its labels, and the equilibrium to judge."""
+    """Give the options that every live figure shares: its words, and the equilibrium to judge."""
     [state] = ed.interior_equilibria(model)
-    return {"labels": _PLAIN, "equilibrium": state}
+    return {"labels": _PLAIN, "equilibrium": state, "regions": ("steady", "cycles", "")}
 
 
 def live_chart(model: ed.Model, ranges: Mapping[str, tuple[float, float]]) -> ed.Chart:

@@ -203,6 +203,13 @@ def collected(models: Iterable[ed.Model], effort: str) -> set[Outcome]:
     return set().union(*(curve(model, effort).outcomes() for model in models))
 
 
+def gentle(model: ed.Model, name: str, span: tuple[float, float]) -> bool:
+    """Tell whether the one Hopf point in a range gives birth to a small stable cycle."""
+    [state] = ed.interior_equilibria(model)
+    [hopf] = ed.hopf_points(model, state, name, span)
+    return hopf.criticality == "supercritical"
+
+
 def _fate(run: ed.Solution) -> str:
     """Name how a run ends, if its equilibrium is a focus whose stability bears that out."""
     [state] = ed.interior_equilibria(run.model)

@@ -68,13 +68,14 @@ def _listed(found: dict[str, set[Outcome]]) -> str:
 def three_outcomes(paper: ed.Paper) -> None:
     """Check the list of outcomes on each model's own communities, at all delays."""
     prey, predator, joint = map(_by_model, ("E1", "E2", "both"))
-    for claim, found in (
-        ("section-5-prey-modes", prey),
-        ("section-5-predator-modes", predator),
+    for claim, found, kinds in (
+        ("section-5-prey-modes", prey, ["BD", "RMI", "BDI"]),
+        ("section-5-predator-modes", predator, ["BD", "BDI"]),
     ):
         paper.check(
             claim,
-            found["BD"] == found["BDI"] == THREE,
+            all(found[kind] == THREE for kind in kinds)
+            and set().union(*found.values()) == THREE,
             qualitative=True,
             evidence=_listed(found),
             variant=partial(operator.eq, found["RM"], THREE),
