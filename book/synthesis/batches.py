@@ -1,6 +1,6 @@
 """Equilibria and their stability for arrays of parameters.
 
-The survey needs some hundred thousand, which would take the library hours one by one.
+The survey needs over a million, too many for the library to take one by one.
 `survey.agrees_with_library` holds these shortcuts against it.
 """
 
@@ -117,7 +117,11 @@ def crossings(now: Array, late: Array) -> tuple[Array, Array, Array]:
     omega = np.sqrt(np.where(squares.imag == 0, squares.real, np.nan))
     phase = np.angle(-_value(v, 1j * omega) / _value(u, 1j * omega)) % (2 * np.pi)
     slope = np.polynomial.polynomial.polyder(gap[::-1])[::-1]
-    return phase / omega, 2 * np.pi / omega, np.sign(_value(np.asarray(slope, float), omega**2))
+    return (
+        phase / omega,
+        2 * np.pi / omega,
+        np.sign(_value(np.asarray(slope, float), omega**2)),
+    )
 
 
 def steady(name: str, params: Parameters, x: Array) -> Flags:

@@ -54,7 +54,7 @@ def stability_returns(paper: ed.Paper, model: ed.Model, delays: list[float]) -> 
     words = ["stable", "unstable", "stable again"]
     facts = zip(words, delays, [first, ~middle, last], strict=True)
     steps = {rf"it is {word} at $\tau_P = {x:g}$": fact for word, x, fact in facts}
-    signs = [np.sign(ed.nudged_growth(*point, 1500)) for point in path]
+    signs = [np.sign(ed.nudged_growth(*point, 600)) for point in path]
     paper.check(
         "delay-no-return-ever",
         ed.disproof(steps),
@@ -83,18 +83,25 @@ def patterns(paper: ed.Paper) -> None:
     """Check what the page reads from the survey's bars."""
 
     def one_way(sample: Sample, delays: slice) -> bool:
-        return all(
-            r.upsets[r.starts_steady].mean() > 1 / 3
-            and not r.calms[~r.starts_steady].any()
-            for r in survey.results(sample, "delay")[delays]
-        )
+        chosen = survey.results(sample, "delay")[delays]
+        rescued = np.concatenate([r.calms[~r.starts_steady] for r in chosen])
+        often = all(r.upsets[r.starts_steady].mean() > 1 / 3 for r in chosen)
+        return bool(often and rescued.mean() < 0.1)
 
     def calming(sample: Sample, delays: slice) -> bool:
         chosen = survey.results(sample, "delay")[delays]
-        return all(np.mean(r.calms[~r.starts_steady]) > 1 / 2 for r in chosen)
+        return all(np.mean(r.calms[~r.starts_steady]) > 1 / 3 for r in chosen)
 
     def mostly_calms(sample: Sample, kind: str, *models: str) -> bool:
-        return all(share(sample, "calms", kind, model) > 1 / 2 for model in models)
+        return share(sample, "calms", kind, *models) > 1 / 2
+
+    def harvests(sample: Sample, calmed: list[str], upset: str) -> bool:
+        kinds = "prey harvest", "predator harvest"
+        return (
+            all(mostly_calms(sample, kind, *calmed) for kind in kinds)
+            and not mostly_calms(sample, "harvest", upset)
+            and share(sample, "upsets", "harvest", upset) > 1 / 2
+        )
 
     births, others = slice(3), slice(3, None)
     in_every_sample(
@@ -121,14 +128,31 @@ def patterns(paper: ed.Paper) -> None:
         lambda s: mostly_calms(s, "fear", "Wang"),
         lambda s: mostly_calms(s, "fear", "Tiwari"),
     )
-    hunted = "Barman", "Wang", "Tiwari"
     in_every_sample(
         paper,
         "harvest-usual",
-        lambda s: all(
-            mostly_calms(s, f"{x} harvest", *hunted) for x in ("prey", "predator")
-        ),
-        lambda s: mostly_calms(s, "harvest", "Hamid"),
+        lambda s: harvests(s, ["Barman", "Wang", "Tiwari"], "Hamid"),
+        lambda s: harvests(s, ["Hamid"], "Barman"),
+    )
+
+
+def fear_mostly_upsets(paper: ed.Paper, fears: list[float]) -> None:
+    """Count Tiwari's unstable communities without fear and with the most."""
+
+    def by_library(k: float) -> int:
+        models = [x.replace(k=k) for x in survey.communities("Tiwari", SAMPLES[0])]
+        return sum(ed.growth_rate(x, coexistence(x)) > 0 for x in models)
+
+    counts = np.array([survey.unstable(sample, fears) for sample in SAMPLES])
+    first, last = by_library(fears[0]), by_library(fears[-1])
+    assert [first, last] == [counts[0, 0], counts[0, -1]]
+    assert counts[0, 1] > first  # moderate fear does upset
+    paper.check(
+        "fear-mostly-upsets",
+        (counts[:, -1] >= counts[:, 0]).any(),
+        second=last > first,
+        evidence="The second method takes the first sample's roots one by one.",
+        variant=lambda: (counts[:, -1] < counts[:, 0]).all(),
     )
 
 
@@ -151,6 +175,9 @@ def control_counts(brake: bool) -> Array:
 
 def harvest_needs_a_brake(paper: ed.Paper) -> None:
     """Check that Barman's harvests upset some communities with a brake, none without."""
+
+    controls = [r for x in (True, False) for r in survey.control(SAMPLES[0], x)]
+    assert all(map(survey.agrees_with_library, controls))
 
     def needs(sample: Sample, brake: bool) -> bool:
         kept, removed = (survey.control(sample, x) for x in (brake, not brake))

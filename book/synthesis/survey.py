@@ -67,11 +67,17 @@ class Result:
 
 
 @cache
-def _drawn(name: str, sample: Sample) -> Parameters:
+def communities(name: str, sample: Sample) -> list[ed.Model]:
+    """Draw a sample's communities round one paper's model."""
     model, factor = MODELS[name], np.sqrt(SPAN * sample.width)
     ranges = {k: (v / factor, v * factor) for k, v in model.params.items() if v}
-    models = ed.random_models(model, ranges, COUNT, sample.seed)
-    return {k: np.array([[m.params[k]] for m in models], float) for k in model.params}
+    return list(ed.random_models(model, ranges, COUNT, sample.seed))
+
+
+@cache
+def _drawn(name: str, sample: Sample) -> Parameters:
+    rows = [model.params for model in communities(name, sample)]
+    return {k: np.array([[row[k]] for row in rows], float) for k in rows[0]}
 
 
 def _raised(lever: Lever, params: Parameters, values: Array) -> Parameters:
@@ -125,6 +131,14 @@ def share(sample: Sample, effect: str, kind: str, *models: str) -> float:
         for r in results(sample, kind, *models)
     ]
     return float(np.concatenate(flags).mean())
+
+
+def unstable(sample: Sample, fears: list[float]) -> list[int]:
+    """Count Tiwari's communities that coexist but are unstable, at each level of fear."""
+    params = _drawn("Tiwari", sample) | {"k": np.array(fears, float)}
+    states = batches.equilibria("Tiwari", params)
+    steady = batches.steady("Tiwari", params, np.nan_to_num(states, nan=1))
+    return [int(n) for n in (np.isfinite(states[0]) & ~steady).sum(axis=0)]
 
 
 @cache

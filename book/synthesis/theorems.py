@@ -15,6 +15,12 @@ r0, r1, r2, alpha, alpha1 = sp.symbols("r0 r1 r2 alpha alpha1")
 
 #: Each ingredient of the pair, and the sign of the term that it adds to the trace.
 INGREDIENTS = {h: 1, c: 1, gamma: -1, R: -1, m: -1, s: 0, k: 0, E1: 0, E2: 0}
+#: The trace of Tiwari's pair, term by term: cooperation, hiding, and both species' crowding.
+TIWARI_TERMS = [
+    alpha1 * alpha * N * P * c * (1 - m * P),
+    -alpha1 * alpha * N * P * m * (1 + c * P),
+    -r2 * N - d2 * P,
+]
 
 
 def per_head(model: ed.Model) -> Any:
@@ -149,16 +155,20 @@ def fear_as_harvest(
         {
             "the three identities hold in our pair": alike(pair, r, E1),
             "and in Tiwari's": alike(tiwari.base, r0, r1),
+            "$J_{21} > 0$ in our pair, if some prey are exposed": follows(
+                [(1 - s - m * P) * N > R], sp.factor(jacobian(pair)[1, 0]) > 0
+            ),
+            "and in Tiwari's too": follows(
+                [m * P < 1], jacobian(tiwari.base)[1, 0] > 0
+            ),
         }
     )
     paper.check("fear-matches", general, variant=lambda: alike(pair, r, E1, -1))
 
     proof = ed.certify(afraid, state)
-    ends = proof.enclosure
-    ends = list(ends.values()) if isinstance(ends, dict) else ends
     box = [
         relation
-        for x, (low, high) in zip((N, P), ends, strict=True)
+        for x, (low, high) in zip((N, P), proof.enclosure, strict=True)
         for relation in (x >= sp.Rational(low), x <= sp.Rational(high))
     ]
     values = afraid.symbolic.substitution(afraid.params)

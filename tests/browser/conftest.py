@@ -54,7 +54,8 @@ def figure(browser, chapter_tabs):
 
     def figure(chapter, label):
         if chapter not in chapter_tabs:
-            path = BUILT / "book" / "papers" / f"{chapter}.html"
+            folder = "book" if chapter == "synthesis" else "book/papers"
+            path = BUILT / folder / f"{chapter}.html"
             if not path.exists():
                 missing(f"There is no built page {path}. Run `make book` first.")
             chapter_tabs[chapter] = Tab(browser, path.as_uri())
