@@ -25,6 +25,7 @@ from .continuation.points import Branch as Branch
 from .continuation.points import Point as Point
 from .continuation.smooth import SmoothOrbit as SmoothOrbit
 from .continuation.smooth import smooth_orbit as smooth_orbit
+from .continuation.thresholds import enclose_threshold as enclose_threshold
 from .equations.model import Model as Model
 from .equations.seasons import averaged as averaged
 from .equations.seasons import frozen as frozen
@@ -58,7 +59,6 @@ from .stability.spectrum import roots as roots
 from .stability.steady import equilibria as equilibria
 from .stability.steady import interior_equilibria as interior_equilibria
 from .stability.switches import Crossing as Crossing
-from .stability.thresholds import enclose_threshold as enclose_threshold
 from .sweeps.grids import Sweep as Sweep
 from .sweeps.grids import sweep as sweep
 from .sweeps.sensitivity import Sensitivity as Sensitivity

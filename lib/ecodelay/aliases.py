@@ -24,6 +24,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "analysis.strobe": ("longrun.strobe",),
     "analysis.sweeps": ("sweeps.grids",),
     "analysis.switches": ("stability.switches", "continuation.intervals"),
+    "continuation.local": ("continuation.normal_form",),
     "presentation": (),
     "presentation.claims": ("claims.files", "claims.entries", "claims.numbers"),
     "presentation.ledger": ("claims.ledger",),

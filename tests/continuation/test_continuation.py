@@ -192,3 +192,33 @@ def test_a_branch_from_zero_finds_its_scale(size):
     model = ed.Model("x' = x*(1 - x/K) - h", {"h": 0, "K": size})
     (fold,) = ed.equilibrium_branch(model, 0, "h", (0, size)).special
     assert fold.value / size == pytest.approx(1 / 4)
+
+
+def test_hutchinsons_equation_has_its_known_expansion():
+    # With N = 1 + a·cos(ωt) + …, r = π/2 + a²(3π − 2)/40, and the period is 4(1 + a²/(10π)).
+    (hopf,) = ed.hopf_points(ed.Model("N' = r*N*(1 - N(t - 1))", {"r": 1}), 1, "r", (1, 2))
+    speed = 1j / (1 + 1j * np.pi / 2)
+    assert hopf.speed == pytest.approx(speed)
+    assert hopf.c1 == pytest.approx(np.pi / 2 * (1 - 3j) / 5 / (1 + 1j * np.pi / 2))
+    assert hopf.mu2 == pytest.approx(4 * (3 * np.pi - 2) / 40)  # a = 2|z|
+    assert pytest.approx(4 / (10 * np.pi)) == hopf.T2
+    assert hopf.beta2 == pytest.approx(-2 * hopf.mu2 * speed.real)
+
+
+@pytest.mark.parametrize(("name", "span"), [("tau", (0, 3)), ("K", (1.5, 4))])
+def test_the_hopf_quantities_foretell_the_orbits(name, span):
+    # Both parameters move the equilibrium, and one is a delay too.
+    model = ed.Model(
+        "N' = N*(1 - N(t - tau)/K) - N*P/(1 + N)\nP' = exp(-tau/20)*N*P/(1 + N) - P/2",
+        {"K": 2, "tau": 0.2},
+    )
+    hopf = ed.hopf_points(model, ed.interior_equilibria(model)[0], name, span)[0]
+    point = ed.orbit_branch(hopf, name, span, step=0.002, max_points=3, tol=1e-10).points[-1]
+    orbit = point.orbit
+    waves = np.fft.rfft(orbit(np.arange(64) * orbit.period / 64), norm="forward")[:, 1]
+    size = np.linalg.norm(waves) ** 2  # ε², since the first harmonic is zq
+    assert (point.value - hopf.value) / size == pytest.approx(hopf.mu2, rel=5e-3)
+    assert (orbit.period * hopf.omega / (2 * np.pi) - 1) / size == pytest.approx(hopf.T2, rel=5e-3)
+    exponent = np.log(np.abs(orbit.multipliers[:2])).sum() / orbit.period
+    assert exponent / size == pytest.approx(hopf.beta2, rel=5e-3)
+    assert waves[1] / waves[0] == pytest.approx(hopf.eigenvector[1] / hopf.eigenvector[0], rel=5e-3)

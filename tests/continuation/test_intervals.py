@@ -82,3 +82,52 @@ def test_a_switch_in_a_coefficient_is_refused_by_name():
     model = ed.Model("x' = (0.1 + 3*step(tau - 1))*(1 - x(t - tau))", {"tau": 0})
     with pytest.raises(ed.AnalysisError, match="corner or a jump"):
         ed.stable_intervals(model, 1, "tau", 1.5)
+
+
+def growths(text, params, state, name, values):
+    model = ed.Model(text, params | {"idle": 0})
+    return ed.stability_chart(model, state, {name: values, "idle": [0]}, workers=1)
+
+
+def test_a_chart_keeps_to_its_side_of_a_hysteresis():
+    # The lower sheet of p = x³ − 3x, shifted by 3, folds at p = 2.
+    values = np.array([-50, 0, 1.9, 1.9999, 2.0001, 2.1, 50])
+    chart = growths("x' = p + 3*(x - 9) - (x - 9)^3", {"p": -18}, 6, "p", values)
+    lowest = np.array([np.roots([1, 0, -3, -p]).real.min() for p in values])
+    np.testing.assert_allclose(
+        chart.growth.ravel(), np.where(values < 2, 3 - 3 * lowest**2, np.nan)
+    )
+    assert not chart.failures
+
+
+def test_a_chart_passes_where_symmetry_breaks_or_a_species_can_invade():
+    values = np.array([0, 1, 2, 3])
+    twins = growths("x' = x*(1 - x - a*y)\ny' = y*(1 - y - a*x)", {"a": 0}, 1, "a", [0.5, 2, 3])
+    np.testing.assert_allclose(twins.growth.ravel(), [-1 / 3, 1 / 3, 1 / 2])
+    for K in (0.5, 1):
+        alone = growths("x' = x*(K - x - y)\ny' = y*(x - 1)", {"K": K}, (K, 0), "K", values[1:])
+        np.testing.assert_allclose(alone.growth.ravel(), values[1:] - 1, atol=1e-12)
+
+
+def test_a_chart_can_come_back_to_zero():
+    chart = growths("N' = I - N - N^2", {"I": 2}, 1, "I", [0, 6])
+    np.testing.assert_allclose(chart.growth.ravel(), [-1, -5])
+
+
+def test_a_corner_is_passed_and_a_jump_is_named():
+    text = "x' = a - 9*min(x, 1) - x"
+    np.testing.assert_allclose(growths(text, {"a": 1}, 0.1, "a", [5, 30]).growth, [[-10], [-1]])
+    branch = ed.equilibrium_branch(ed.Model(text, {"a": 1}), 0.1, "a", (1, 30))
+    assert branch.points[-1].state == pytest.approx([21])
+    with pytest.warns(UserWarning, match="lost on the way"):
+        chart = growths("x' = 1 + 5*step(a - 2) - x", {"a": 1}, 1, "a", [1.5, 3])
+    np.testing.assert_allclose(chart.growth.ravel(), [-1, np.nan])
+
+
+def test_a_branch_does_not_run_along_a_corner():
+    # At r = 0 the rate is smooth. At any other r the slope at N = 0 has two values.
+    model = ed.Model("N' = r*max(N, 0) - N - N^2", {"r": 0})
+    branch = ed.equilibrium_branch(model, 0, "r", (0, 3))
+    assert not branch.special and "corner" in branch.ended[1]
+    with pytest.raises(ed.AnalysisError, match="corner"):
+        ed.hopf_points(model, 0, "r", (0, 3))

@@ -146,3 +146,10 @@ def test_five_patches_with_long_decimals():
     # A connected logistic network has one positive equilibrium, which attracts.
     settled = ed.solve(model, 1, 100, rtol=1e-11).y[:, -1]
     np.testing.assert_allclose(ed.equilibria(model), [np.zeros(5), settled], rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("rate", "rests"), [("1 - x - abs(x - 1)/2", [1]), ("step(x - 1) - x", [0, 1])]
+)
+def test_an_equilibrium_on_a_corner_or_a_threshold_is_found(rate, rests):
+    assert np.ravel(ed.equilibria(ed.Model(f"x' = {rate}"))) == pytest.approx(rests)

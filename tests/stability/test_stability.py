@@ -233,3 +233,27 @@ def test_a_ring_of_fifty_patches_has_the_roots_of_its_modes(right_of):
 def test_a_slope_that_is_zero_times_infinity():
     model = ed.Model("x' = x*(1 - sqrt(x)) - x(t - a)/2 - x(t - b)", {"a": 2, "b": 2})
     assert ed.jacobians(model, 0)[1].ravel().tolist() == [1, -0.5, -1]
+
+
+@pytest.mark.parametrize(
+    ("rate", "state", "slope"),
+    [
+        ("x*sqrt(x) - 2*x", 0, -2),
+        ("-x*sqrt(x)", 0, 0),
+        ("sqrt(x)*sqrt(x) - 3*x", 0, -2),
+        ("x*abs(x) - x", 0, -1),
+        ("max(x - 1, 0)^2 + 1 - x", 1, -1),
+        ("(x - x(t - 1))*abs(x - x(t - 1)) + 1 - x", 1, -1),
+        ("sqrt(x) - x", 0, None),
+        ("abs(x - x(t - 1)) + 1 - x", 1, None),
+        ("1e-6*max(x, 0) - x", 0, None),
+        ("step(x - 1) - x", 1, None),
+    ],
+)
+def test_a_slope_that_reads_zero_times_infinity_is_its_limit(rate, state, slope):
+    model = ed.Model(f"x' = {rate}")
+    if slope is None:
+        with pytest.raises(ed.AnalysisError, match="no Jacobian"):
+            ed.roots(model, state)
+    else:
+        assert ed.roots(model, state)[0] == pytest.approx(slope, rel=1e-12, abs=0)

@@ -14,9 +14,9 @@ from ..equations.model import Model
 from ..errors import ModelError
 from ..inputs import Array, state_vector
 from ..stability.linear import jacobians
-from ..stability.newton import follow
 from ..stability.spectrum import growth_rate
 from ..sweeps.grids import Failure, sweep
+from .paths import carried
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,8 @@ class Chart:
 
 def stability_chart(model: Model, state: Any, grid: Mapping[str, Any], **options: Any) -> Chart:
     """Find the rightmost characteristic root over a grid of two parameters, delays or not.
+
+    The equilibrium is followed by pseudo-arclength continuation, and the root is `growth_rate`'s.
 
     Parameters
     ----------
@@ -70,6 +72,6 @@ def stability_chart(model: Model, state: Any, grid: Mapping[str, Any], **options
 
 
 def _population(start: Model, state: Array, end: Model) -> Array | None:
-    """Follow an equilibrium; None if it is lost on the way, or has a negative state."""
-    found = follow(start, state, end.params)
+    """Follow an equilibrium; None if it ends on the way, or has a negative state."""
+    found = carried(start, state, end.params)
     return None if found is None or found.min() < 0 else found

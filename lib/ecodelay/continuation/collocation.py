@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import copy
 from typing import Any, Self
 
@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from ..equations.model import Model
+from ..equations.model import Model, refuse_switches, require_model
 from ..errors import AnalysisError
 from ..inputs import Array
 from ..stability.linear import Complex
@@ -18,15 +18,23 @@ from .mesh import DEGREE, Mesh
 from .newton import Equations, stepwise
 from .rates import rates_of
 
-_MULTIPLIERS = 6
-_DENSE = 120  # up to this size all eigenvalues are cheaper than a few
+MULTIPLIERS = 6  # the least number that is found,
+NEAR_CIRCLE = 0.95  # and the modulus above which all are
+DENSE = 120  # up to this size all eigenvalues are cheaper than a few
+MAX_LAG = 1e6  # periods in a delay; beyond this, rounding loses the phase
+
+
+def require_smooth(model: Model, who: str) -> None:
+    """Refuse switches and data: a mesh would blur the first, and the second do not repeat."""
+    require_model(model)
+    refuse_switches(model, who)
 
 
 def populations(model: Model, states: Array) -> tuple[int, ...]:
     """List the states that are positive in these samples, and that cannot fall below zero."""
-    rates, chance = rates_of(model.system, (), ()), np.random.default_rng(0)
+    rates, rng = rates_of(model.system, (), ()), np.random.default_rng(0)
     shape, sizes = (len(rates.sources), 256), states.max(axis=1)[rates.sources, None]
-    inputs, times = sizes * 10 ** chance.uniform(-3, 1, shape), chance.uniform(0, 1e3, 256)
+    inputs, times = sizes * 10 ** rng.uniform(-3, 1, shape), rng.uniform(0, 1e3, 256)
 
     def stays(i: int) -> bool:
         absent = np.where(np.arange(len(inputs))[:, None] == i, 0, inputs)
@@ -106,7 +114,7 @@ class Collocation(Equations):
         """Give each input's stencil, and the arguments of the rates at the nodes."""
         mesh, u, period, params = self.mesh, self.profile(y), self.period(y), self.params(y)
         shifts = self.rates.delays(params)[0] / period
-        if not np.all(np.abs(shifts) < 1e6):
+        if not np.all(np.abs(shifts) < MAX_LAG):
             raise AnalysisError("the period falls to zero")
         found = {shift: mesh.stencil(mesh.nodes - shift, mesh.own) for shift in set(shifts)}
         stencils = [found[shift] for shift in shifts]
@@ -201,21 +209,25 @@ class Collocation(Equations):
             after = advance(history)
             return np.asarray(after - own @ (own.T @ after))
 
-        count, found = _MULTIPLIERS, np.ones(1, complex)
-        while past > max(_DENSE, 4 * count) and np.abs(found).min() > 0.95:
-            operator = LinearOperator((past, past), across, dtype=float)
-            try:
-                start = np.cos(np.arange(past) ** 2)
-                found = eigs(operator, count, v0=start, tol=1e-11, return_eigenvectors=False)
-            except ArpackError:
-                raise AnalysisError("the Floquet multipliers do not converge") from None
-            count *= 2
-        if np.abs(found).min() > 0.95:
-            found = np.linalg.eigvals(across(np.eye(past))).astype(complex)
-        upper = found[found.imag > 0]  # the solver may have parted the last pair
-        found = np.concatenate([found[found.imag == 0], upper, upper.conj()])
-        found = found[np.lexsort((-found.imag, -np.abs(found)))][: past - own.shape[1]]
-        kept = np.abs(found) >= min(0.95, np.abs(found[:_MULTIPLIERS]).min(initial=1))
-        return found[kept | (past == self.n)], list(
-            (own.T @ advance(own)).ravel()
-        ) if own.size else []
+        found = _largest_eigenvalues(across, past)[: past - own.shape[1]]
+        kept = np.abs(found) >= min(NEAR_CIRCLE, np.abs(found[:MULTIPLIERS]).min(initial=1))
+        trivial = list((own.T @ advance(own)).ravel()) if own.size else []
+        return found[kept | (past == self.n)], trivial
+
+
+def _largest_eigenvalues(apply: Callable[[Array], Array], size: int) -> Complex:
+    """Find those of a linear map, largest first: by Arnoldi's method, unless it is small."""
+    count, found = MULTIPLIERS, np.ones(1, complex)
+    while size > max(DENSE, 4 * count) and np.abs(found).min() > NEAR_CIRCLE:
+        operator = LinearOperator((size, size), apply, dtype=float)
+        try:
+            start = np.cos(np.arange(size) ** 2)
+            found = eigs(operator, count, v0=start, tol=1e-11, return_eigenvectors=False)
+        except ArpackError:
+            raise AnalysisError("the Floquet multipliers do not converge") from None
+        count *= 2
+    if np.abs(found).min() > NEAR_CIRCLE:
+        found = np.linalg.eigvals(apply(np.eye(size))).astype(complex)
+    upper = found[found.imag > 0]  # the solver may have parted the last pair
+    found = np.concatenate([found[found.imag == 0], upper, upper.conj()])
+    return found[np.lexsort((-found.imag, -np.abs(found)))]

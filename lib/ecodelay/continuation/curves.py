@@ -9,10 +9,14 @@ import numpy as np
 
 from ..errors import ModelError
 from ..inputs import Array
-from .arclength import Found, checked_ranges, follow
-from .equilibria import Equilibria
-from .local import linearised
-from .points import Branch, Point
+from .arclength import End, Found, Limit, checked_ranges, follow
+from .equilibria import UNIT, Equilibria, degenerate
+from .normal_form import linearised
+from .points import Branch, Ending, Point
+
+DIFFERENCE = 1e-8  # about the square root of the rounding error
+LEAST_OMEGA = 1e-3  # of the first: the equations are singular at ω = 0
+REAL = 1e-6  # of the model's pace: a smaller imaginary part is that of a double real root
 
 
 def bifurcation_curve(
@@ -29,7 +33,24 @@ def bifurcation_curve(
     the curve is an edge of the stable region there. On a Hopf curve each has `omega` and `l1`.
 
     The special points are "generalised hopf" (l1 changes sign), "double hopf", "zero-hopf" and
-    "bogdanov-takens". The options are those of `equilibrium_branch`.
+    "bogdanov-takens". The method is pseudo-arclength continuation, with det Δ(iω) = 0 added.
+
+    Parameters
+    ----------
+    point
+        One of `hopf_points`, or a special point of `equilibrium_branch`.
+    ranges
+        The range (low, high) of each of the two parameters.
+    positive, step, max_points
+        As for `equilibrium_branch`.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - tau))", {"r": 1, "tau": 1})
+    >>> (hopf,) = hopf_points(model, 1, "tau", (1, 2))
+    >>> r, tau = bifurcation_curve(hopf, {"r": (0.9, 1.1), "tau": (1, 2)}).values
+    >>> np.allclose(r * tau, np.pi / 2)
+    True
     """
     if not isinstance(point, Point) or point.state is None or point.kind not in ("hopf", "fold"):
         raise ModelError(
@@ -62,17 +83,17 @@ class _Curve(Equilibria):
     def jacobian(self, y: Array) -> Array:
         """Take differences of the determinant. They steer Newton's method, not where it ends."""
         top = np.insert(super().jacobian(y), [self.n] * len(self.omega), 0, axis=1)
-        value, steps = self._determinant(y), np.diag(1e-8 * self.units(y))
+        value, steps = self._determinant(y), np.diag(DIFFERENCE * self.units(y))
         slopes = [(self._determinant(y + step) - value) / step.sum() for step in steps]
         return np.vstack([top, np.transpose(slopes)])
 
     def units(self, y: Array) -> Array:
-        omega = [8 * max(first, y[self.n]) for first in self.omega]
+        omega = [UNIT * max(first, y[self.n]) for first in self.omega]
         return np.insert(super().units(y), self.n, omega)
 
-    def limits(self) -> list[tuple[int, float, int, str]]:
-        reason = "the frequency reaches zero, at a Bogdanov-Takens point"
-        return super().limits() + [(self.n, 1e-3 * first, -1, reason) for first in self.omega]
+    def limits(self) -> list[Limit]:
+        end = End(Ending.LIMIT, "the frequency reaches zero, at a Bogdanov-Takens point")
+        return super().limits() + [Limit(self.n, LEAST_OMEGA * x, -1, end) for x in self.omega]
 
     def examine(self, y: Array, tangent: Array) -> Found:
         """Test l1 first, and then the roots other than those that the curve keeps on the axis."""
@@ -89,8 +110,8 @@ class _Curve(Equilibria):
     def classify(self, found: Found, test: int) -> Point | None:
         root = found.spectrum[test]
         if test == 0:
-            return replace(found.point, kind="generalised hopf", l1=0.0)
-        if root.imag < -1e-6 * self.pace:
+            return replace(degenerate(found.point), kind="generalised hopf")
+        if root.imag < -REAL * self.pace:
             return None
-        pairs = len(self.omega) + int(root.imag > 1e-6 * self.pace)
+        pairs = len(self.omega) + int(root.imag > REAL * self.pace)
         return replace(found.point, kind=("bogdanov-takens", "zero-hopf", "double hopf")[pairs])

@@ -10,20 +10,27 @@ import numpy as np
 from ..equations.seasons import frequencies, repeats, season_length
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, positive
-from .arclength import Found, Problem, checked_ranges, follow
-from .collocation import Collocation, populations
-from .equilibria import Equilibria
-from .local import eigenvectors, linearised
+from .arclength import BranchEnds, End, Found, Limit, Problem, checked_ranges, follow
+from .collocation import Collocation, populations, require_smooth
+from .equilibria import UNIT, Equilibria
 from .mesh import Mesh
 from .newton import axis, correct
+from .normal_form import eigenvectors, linearised
 from .periodic import Orbit
-from .points import Branch, Point
+from .points import Branch, Ending, Point
 from .rates import rates_of
 from .smooth import SmoothOrbit
 
-_SMALLEST = 1e-3  # the relative amplitude at which a branch starts or ends beside a Hopf point
-_AT_HOPF = "the orbit shrinks to an equilibrium, at a Hopf point"
-_AT_DOUBLING = "the orbit joins one of half its period, at a period doubling"
+SMALLEST = 1e-3  # the relative amplitude at which a branch starts or ends beside a Hopf point
+PERIODS = 20  # a period this many times the first is taken for a homoclinic orbit
+NEAR_HOPF = 0.005  # of the span: how far from its smallest orbit a Hopf point is sought,
+SAME_OMEGA = 0.01  # and how closely their frequencies must agree
+FADED = np.log(1e-4)  # a population this far below its first peak is dying out,
+STALLED = 0.01  # if the parameter makes less than this part of the tangent
+DEEPEST = np.log(1e-282)  # the products of smaller populations underflow
+TRIVIAL_ERROR = 0.05  # in the multiplier that should be 1, as a part of the largest
+_AT_HOPF = End(Ending.HOPF, "the orbit shrinks to an equilibrium, at a Hopf point")
+_AT_DOUBLING = End(Ending.DOUBLING, "the orbit joins one of half its period, at a period doubling")
 
 
 def orbit_branch(
@@ -42,9 +49,29 @@ def orbit_branch(
     doubling", "torus" and "branch point". A "hopf" point at an end is in `special` too, but not in
     `points`, since it has a `state` and no orbit.
 
-    `max_period` is by default twenty times the first period. `tol` steers the mesh, and special
-    points may be some thousand times less accurate; each orbit works out its `error` when asked.
-    `step` is the longest step, as a fraction of the span, and `max_points` holds per direction.
+    The method is pseudo-arclength continuation of the collocation equations of `periodic_orbit`.
+
+    Parameters
+    ----------
+    start
+        An orbit, a point of another branch of orbits, or a Hopf point.
+    name, span
+        The parameter that varies, and its range (low, high).
+    max_period
+        Where to stop; by default at twenty times the first period.
+    tol
+        Steers the mesh. Special points may be some thousand times less accurate; each orbit works
+        out its `error` when asked.
+    step
+        The longest step, as a fraction of the span.
+    max_points
+        The most points in each direction.
+
+    Examples
+    --------
+    >>> (hopf,) = hopf_points(Model("N' = r*N*(1 - N(t - 1))", {"r": 1}), 1, "r", (1, 2))
+    >>> orbit_branch(hopf, "r", (1, 1.6), step=0.1).points[-1].orbit
+    <stable orbit of period 4.0...>
     """
     orbit = start.orbit if isinstance(start, Point) else start
     if not isinstance(orbit, Orbit) and getattr(start, "omega", None) is None:
@@ -58,6 +85,7 @@ def orbit_branch(
             f"Call smooth_orbit at each value of {name}, or start at an orbit found from a run."
         )
     model, tol = start.model, positive(tol, "tol")
+    require_smooth(model, "orbit_branch")
     ranges = checked_ranges(model, {name: span})
     [(name, span)] = ranges.items()
     if model.system.seasonal and any(
@@ -68,29 +96,38 @@ def orbit_branch(
             f"{name} changes the length of the season. Rescale time so that it does not."
         )
     if orbit:
-        old, y = orbit._problem, orbit._y
-        y = np.append(y[: len(y) - len(old.names)], model.params[name])
-        problem = _Cycles(model, ranges, old.rates.logged, tol).around(old.mesh, y)
-        # On a branch the orbit may be a fold, where the parameter cannot be held.
-        along = orbit._normal if old.names == (name,) else None
-        normal = axis(y, -1) if along is None else along / problem.units(y) ** 2
-        y, tangent = correct(problem, y, normal)
-        y[-1], problem.floors = (
-            model.params[name] if along is None else np.clip(y[-1], *span),
-            old.floors,
-        )
+        problem, y, tangent = _at_orbit(orbit, ranges, tol)
     else:
         assert isinstance(start, Point)
         problem, y, tangent = _beside_hopf(start, ranges, tol)
     problem.first, problem.first_scales = problem.profile(y).max(axis=1), problem.scales
     problem.max_period = (
-        20 * problem.period(y) if max_period is None else positive(max_period, "max_period")
+        PERIODS * problem.period(y) if max_period is None else positive(max_period, "max_period")
     )
     branch = follow(problem, y, tangent, step, max_points)
     first, last = (
-        _hopf_at(branch.points[k], span) if branch.ended[k] == _AT_HOPF else () for k in (0, -1)
+        _hopf_at(branch.points[k], span) if branch.endings[k] is Ending.HOPF else ()
+        for k in (0, -1)
     )
     return replace(branch, special=(*first, *branch.special, *last))
+
+
+def _at_orbit(
+    orbit: Orbit, ranges: dict[str, tuple[float, float]], tol: float
+) -> tuple[_Cycles, Array, Array]:
+    """Free the parameter of an orbit that has been found, and find its tangent."""
+    [(name, span)] = ranges.items()
+    old, value = orbit._problem, orbit.model.params[name]
+    y = np.append(orbit._y[: len(orbit._y) - len(old.names)], value)
+    problem = _Cycles(orbit.model, ranges, old.rates.logged, tol).around(old.mesh, y)
+    # On a branch the orbit may be a fold, where the parameter cannot be held.
+    along = orbit._normal if old.names == (name,) else None
+    y, tangent = correct(
+        problem, y, axis(y, -1) if along is None else along / problem.units(y) ** 2
+    )
+    y[-1] = value if along is None else np.clip(y[-1], *span)
+    problem.floors = old.floors
+    return problem, y, tangent
 
 
 def _beside_hopf(
@@ -111,7 +148,7 @@ def _beside_hopf(
     size = np.abs(state).max() or max(abs(hopf.l1 or 0), 1) ** -0.5
     problem.floors = np.where(state != 0, np.abs(state), size)
     problem = problem.around(mesh, centre + 1e-9 * direction)
-    y = centre + 0.9 * _SMALLEST / problem.swing(direction) * direction
+    y = centre + 0.9 * SMALLEST / problem.swing(direction) * direction
     problem = problem.around(mesh, y)
     try:
         return problem, *correct(problem, y, direction / problem.units(y) ** 2, patience=6)
@@ -123,13 +160,13 @@ def _hopf_at(end: Point, span: tuple[float, float]) -> tuple[Point, ...]:
     """Locate the Hopf point next to a very small orbit."""
     assert end.orbit is not None
     model, cycle, state = end.model, end.orbit._problem, end.orbit.y.mean(axis=1)
-    reach, omega = 0.005 * (span[1] - span[0]), 2 * np.pi / end.orbit.period
+    reach, omega = NEAR_HOPF * (span[1] - span[0]), 2 * np.pi / end.orbit.period
     near = {end.names[0]: (max(end.value - reach, span[0]), min(end.value + reach, span[1]))}
     problem = Equilibria(model, near, state, positive=False)
     problem.floors = np.where(cycle.is_log, state, cycle.scales[:, 0])
     with suppress(AnalysisError):
         found = follow(problem, *problem.begin(np.append(state, end.value)), 0.5, 50).special
-        return tuple(p for p in found if abs((p.omega or 0) / omega - 1) < 0.01)[:1]
+        return tuple(p for p in found if abs((p.omega or 0) / omega - 1) < SAME_OMEGA)[:1]
     return ()
 
 
@@ -140,37 +177,46 @@ class _Cycles(Collocation, Problem):
     first_scales: Array
     max_period: float
 
-    def limits(self) -> list[tuple[int, float, int, str]]:
-        reason = f"the period reaches {self.max_period:g}"
-        return [*super().limits(), (-2, np.log(self.max_period), 1, reason)]
+    def limits(self) -> list[Limit]:
+        end = End(Ending.LIMIT, f"the period reaches {self.max_period:g}")
+        return [*super().limits(), Limit(-2, np.log(self.max_period), 1, end)]
 
     def landmarks(self, y: Array) -> Array:
         u, weights = self.profile(y) / self.first_scales, self.mesh.weights
         spreads = np.sqrt((u - (u @ weights)[:, None]) ** 2 @ weights)
-        return np.append(np.append(u @ weights, spreads) / 8, [y[-2] / 4, y[-1] / self.widths[0]])
+        return np.append(
+            np.append(u @ weights, spreads) / UNIT, [y[-2] / 4, y[-1] / self.widths[0]]
+        )
 
     def prepare(self, found: Found) -> tuple[Problem, Found, float]:
         """End at a vanishing amplitude or population, and otherwise adapt the mesh if need be."""
-        y, tangent, units = found.y, found.tangent, self.units(found.y)
-        highest, reach = self.profile(y).max(axis=1), np.inf
-        for i in np.flatnonzero(self.is_log & (highest < self.first + np.log(1e-4))):
-            if self.profile(tangent)[i].max() < 0 and abs(tangent[-1]) < 0.01 * self.widths[0]:
-                raise AnalysisError(f"{self.model.states[i]} reaches zero")
-        if self.profile(y)[self.is_log].min(initial=0) < -650:
-            raise AnalysisError("a population dips below 1e-280")
-        # Past zero amplitude the branch would run back along itself.
-        swing, tiny = self.swing(y, half=True), 1e-6 / np.linalg.norm(tangent / units)
-        slope = (self.swing(y + tiny * tangent, half=True) - swing) / 1e-6
-        if slope < 0 and self.may_halve(y):
-            # Close to a doubling, the mesh's want of symmetry would blur the branch: stop sooner.
-            if swing < min(np.clip(self.swing(y) / 30, _SMALLEST, 10 * _SMALLEST), -0.01 * slope):
-                raise AnalysisError(_AT_HOPF if self.swing(y) < 3 * _SMALLEST else _AT_DOUBLING)
-            reach = 0.75 * swing / -slope
-        mesh, parts = self.mesh, self.needs(y, self.tolerance)
+        y, tangent, mesh = found.y, found.tangent, self.mesh
+        self._require_alive(y, tangent)
+        reach, parts = self._reach(y, tangent), self.needs(y, self.tolerance)
         adapted = mesh.adapted(np.minimum(parts, 3))
         if parts.max() > 1 or len(adapted.nodes) < 0.8 * len(mesh.nodes):
             mesh, y, tangent = adapted, self.carried(y, adapted), self.carried(tangent, adapted)
         return self.around(mesh, y), found._replace(y=y, tangent=tangent), reach
+
+    def _require_alive(self, y: Array, tangent: Array) -> None:
+        u = self.profile(y)
+        for i in np.flatnonzero(self.is_log & (u.max(axis=1) < self.first + FADED)):
+            if self.profile(tangent)[i].max() < 0 and abs(tangent[-1]) < STALLED * self.widths[0]:
+                raise BranchEnds(End(Ending.EXTINCTION, f"{self.model.states[i]} reaches zero"))
+        if u[self.is_log].min(initial=0) < DEEPEST:
+            raise AnalysisError("a population dips below 1e-280")
+
+    def _reach(self, y: Array, tangent: Array) -> float:
+        """Stop short of zero amplitude, past which the branch would run back along itself."""
+        swing, tiny = self.swing(y, half=True), 1e-6
+        ahead = y + tiny * tangent / np.linalg.norm(tangent / self.units(y))
+        slope = (self.swing(ahead, half=True) - swing) / tiny
+        if slope >= 0 or not self.may_halve(y):
+            return np.inf
+        # Close to a doubling, the mesh's want of symmetry would blur the branch: stop sooner.
+        if swing < min(np.clip(self.swing(y) / 30, SMALLEST, 10 * SMALLEST), -0.01 * slope):
+            raise BranchEnds(_AT_HOPF if self.swing(y) < 3 * SMALLEST else _AT_DOUBLING)
+        return 0.75 * swing / -slope
 
     def may_halve(self, y: Array) -> bool:
         """Tell whether half the period is a possible one."""
@@ -181,7 +227,7 @@ class _Cycles(Collocation, Problem):
     def examine(self, y: Array, tangent: Array) -> Found:
         orbit = Orbit(self.model_at(y), self, y, tangent)
         multipliers, trivial = orbit._floquet
-        allowed = 0.05 * min(np.abs(multipliers).max(initial=1), 1e6)
+        allowed = TRIVIAL_ERROR * min(np.abs(multipliers).max(initial=1), 1e6)
         if any(abs(value - 1) > allowed for value in trivial):
             raise AnalysisError("the multipliers lose their accuracy, as near a homoclinic orbit")
         point = Point(orbit.model, self.names, orbit.stable, orbit=orbit)

@@ -12,15 +12,33 @@ from ..equations.derivatives import linearise
 from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array, interval, plain_name, state_vector
-from ..stability.linear import Characteristic, Complex, at_rest, jacobians, require_autonomous
+from ..stability.linear import (
+    TINY,
+    Characteristic,
+    Complex,
+    NoJacobian,
+    at_rest,
+    jacobians_at,
+    require_autonomous,
+)
 from ..stability.spectrum import leading_roots
-from .arclength import CLOSED, Found, Problem, checked_ranges, follow
-from .local import linearised, lyapunov_coefficient
+from .arclength import NOISE, BranchEnds, End, Found, Limit, Problem, checked_ranges, follow
 from .newton import axis, correct
-from .points import Branch, Point
+from .normal_form import normal_form
+from .points import Branch, Ending, Point
 from .rates import rates_of
 
-_EXTINCT = 1e-9  # the fraction of its first value at which a state counts as zero
+EXTINCT = 1e-9  # the fraction of its first value at which a state counts as zero,
+INFINITE = 1e9  # and the multiple at which it counts as infinite
+UNIT = 8  # a state's unit, in its own sizes: a step of 0.02 may then move it by a sixth
+FLOOR = 0.2  # of a population's first value: below this, its unit shrinks no further
+AT_FOLD = 1e-4  # a tangent with less of the parameter in it cannot hold that fixed
+AT_THE_END = 1e-6  # of the range: a branch that ends this near to an end of it has reached that
+MAX_PHASE = 0.5  # radians by which ωτ may turn in a step
+SLOW = 1e3  # a pair this much slower than the model has its own pace, or rounding would hide it
+ON_AXIS = 1e-4  # Re λ/Im λ at a located crossing; more than this is a jump at a corner
+PLACE = 1e-9  # the accuracy of a located point
+RESONANT = 1e-7  # of ω: another root this near to 0, iω or 2iω spoils the normal form
 
 
 def equilibrium_branch(
@@ -35,22 +53,32 @@ def equilibrium_branch(
 ) -> Branch:
     """Follow an equilibrium both ways, and round folds, while `name` stays within `span`.
 
-    The special points are "fold", "hopf", and "branch point" where another branch crosses. The
-    branch ends where a positive state reaches zero, unless `positive` is False. `step` is the
-    longest step, as a fraction of the span, and `max_points` holds for each direction.
+    The method is pseudo-arclength continuation. The special points are "fold", "hopf", and
+    "branch point" where another branch crosses.
+
+    Parameters
+    ----------
+    model, state
+        A model and one of its equilibria.
+    name, span
+        The parameter that varies, and its range (low, high).
+    positive
+        End the branch where a positive state reaches zero.
+    step
+        The longest step, as a fraction of the span.
+    max_points
+        The most points in each direction.
+
+    Examples
+    --------
+    >>> harvested = Model("N' = N*(1 - N) - h", {"h": 0})
+    >>> equilibrium_branch(harvested, 1, "h", (0, 1)).special
+    (<fold at h = 0.25>,)
     """
     point = at_rest(model, state)
-    jacobians(model, point)  # refuses a corner, where the branch's own derivatives take a mean
+    jacobians_at(model, point)  # refuses a corner
     problem = Equilibria(model, checked_ranges(model, {name: span}), point, positive)
-    y = np.append(point, problem.start)
-    if not np.isfinite(problem.jacobian(y)).all():
-        raise AnalysisError(f"no Jacobian exists at {point}: a rate is singular there.")
-    if not (point.any() or problem.residual(y).any()):
-        # A state of zero has no scale, so take how far it would move within the span.
-        slopes = problem.jacobian(y)
-        reach = np.abs(np.linalg.lstsq(slopes[:, :-1], slopes[:, -1])[0]).max() * problem.widths[0]
-        problem.floors[:] = reach / 8 or 1.0
-    return follow(problem, *problem.begin(y), step, max_points)
+    return follow(problem, *problem.begin(np.append(point, problem.start)), step, max_points)
 
 
 def hopf_points(
@@ -58,32 +86,47 @@ def hopf_points(
 ) -> list[Point]:
     """Find the Hopf points within `span` on the branch through `state`, in rising order.
 
-    Each has `value`, `omega`, `state`, `model`, `l1` and `criticality`. The first Lyapunov
-    coefficient is l1 = Re(c₁)/ω, for eigenvectors with ‖q‖ = 1 and pΔ'(iω)q = 1; other scalings
-    change its size and not its sign. The cycle is born stable if l1 < 0 and no other root is
-    unstable. The model's own value of `name` may lie outside the span. The search ends where a
-    population dies out, but goes on where a state, such as a voltage, merely changes sign.
+    Each has `value`, `omega`, `state`, `model`, `criticality`, the first Lyapunov coefficient
+    `l1`, and Hassard, Kazarinoff and Wan's `c1`, `mu2`, `beta2` and `T2`. They come from the normal
+    form on the centre manifold, scaled as `Point` says; other scalings change their sizes and not
+    their signs. The cycle is born stable if l1 < 0 and no other root is unstable.
 
-    `options` go to `equilibrium_branch`. Raises `AnalysisError` if the branch is lost on the way.
+    Parameters
+    ----------
+    model, state
+        A model and one of its equilibria. The search ends where a population dies out, but goes
+        on where a state, such as a voltage, merely changes sign.
+    name, span
+        The parameter and its range. The model's own value may lie outside it.
+    **options
+        Go to `equilibrium_branch`.
+
+    Raises
+    ------
+    AnalysisError
+        If the branch is lost on the way.
+
+    Examples
+    --------
+    >>> (hopf,) = hopf_points(Model("N' = r*N*(1 - N(t - 1))", {"r": 1}), 1, "r", (1, 2))
+    >>> hopf, round(hopf.mu2, 4), round(hopf.T2, 4)
+    (<hopf at r = 1.5708, supercritical>, 0.7425, 0.1273)
     """
     require_autonomous(model)
     low, high = interval(span, "the range")
     own = model.params.get(plain_name(name), low)
     branch = equilibrium_branch(model, state, name, (min(low, own), max(high, own)), **options)
     start = state_vector(state, model.states, "the state")
-    for end, reason in zip((branch.points[0], branch.points[-1]), branch.ended, strict=True):
-        if " reaches " not in reason and reason != CLOSED:
+    ends = (branch.points[0], branch.points[-1])
+    for end, code, reason in zip(ends, branch.endings, branch.ended, strict=True):
+        if code in (Ending.LOST, Ending.MAX_POINTS):
             raise AnalysisError(
                 f"the branch is lost at {name} = {end.value:g}: {reason}. "
                 "Narrow the range, or see the part before with equilibrium_branch."
             )
-        early = min(abs(end.value - low), abs(end.value - high)) > 1e-6 * (high - low)
-        if (
-            early
-            and "positive" not in options
-            and reason.endswith(" zero")
-            and _changes_sign(end, start)
-        ):
+        early = min(abs(end.value - low), abs(end.value - high)) > AT_THE_END * (high - low)
+        at_zero = code is Ending.EXTINCTION and "positive" not in options
+        if early and at_zero and _changes_sign(end, start):
             return hopf_points(model, state, name, span, positive=False, **options)
     found = (p for p in branch.special if p.kind == "hopf" and low <= p.value <= high)
     return sorted(found, key=lambda point: point.value)
@@ -109,13 +152,22 @@ class Equilibria(Problem):
         self.rates, self.n = rates_of(model.system, self.names, ()), len(state)
         self.living = {i: value for i, value in enumerate(state) if positive and value > 0}
         self.floors = np.full(self.n, np.abs(state).max() or 1.0)
-        self.floors[list(self.living)] = 0.2 * state[list(self.living)]
+        self.floors[list(self.living)] = FLOOR * state[list(self.living)]
+        program = model.system.program
+        self.has_corners = any(program.smoothness(i) == "corner" for i in range(len(program.steps)))
 
     def begin(self, y: Array) -> tuple[Array, Array]:
         """Refine the first point, at the given parameter unless that is a fold."""
+        slopes = self.jacobian(y)
+        if not np.isfinite(slopes).all():
+            raise NoJacobian.at(y[: self.n])
+        if len(y) == self.n + 1 and not y[: self.n].any():
+            # A state of zero has no scale, so take how far it would move within the span.
+            speeds = np.linalg.lstsq(slopes[:, :-1], slopes[:, -1])[0]
+            self.floors[:] = np.abs(speeds).max() * self.units(y)[-1] / UNIT or 1.0
         units = self.units(y)
-        tangent = np.linalg.svd(self.jacobian(y) * units)[2][-1]
-        normal = axis(y, -1) if abs(tangent[-1]) > 1e-4 else tangent / units
+        tangent = np.linalg.svd(slopes * units)[2][-1]
+        normal = axis(y, -1) if abs(tangent[-1]) > AT_FOLD else tangent / units
         try:
             refined, tangent = correct(self, y, normal)
         except AnalysisError as error:
@@ -135,57 +187,72 @@ class Equilibria(Problem):
         return np.hstack([by_state, slopes[len(self.rates.inputs) :].T])
 
     def units(self, y: Array) -> Array:
-        return np.append(8 * np.maximum(np.abs(y[: self.n]), self.floors), self.widths)
+        return np.append(UNIT * np.maximum(np.abs(y[: self.n]), self.floors), self.widths)
 
-    def limits(self) -> list[tuple[int, float, int, str]]:
+    def limits(self) -> list[Limit]:
+        return super().limits() + self.extinctions()
+
+    def extinctions(self) -> list[Limit]:
+        """Stop just before a population is zero."""
         states = self.model.states
-        zeros = [(i, _EXTINCT * x, -1, f"{states[i]} reaches zero") for i, x in self.living.items()]
-        return super().limits() + zeros
+        return [
+            Limit(i, EXTINCT * x, -1, End(Ending.EXTINCTION, f"{states[i]} reaches zero"))
+            for i, x in self.living.items()
+        ]
+
+    def require_finite(self, y: Array) -> None:
+        """End the branch where a state runs away."""
+        if (sizes := np.abs(y[: self.n]) / self.floors).max() > INFINITE:
+            state = self.model.states[sizes.argmax()]
+            raise BranchEnds(End(Ending.INFINITY, f"{state} reaches infinity"))
+
+    def state_at(self, y: Array) -> Array:
+        """Read the state. What rounding leaves of a zero must not be taken for its scale."""
+        return np.where(np.abs(y[: self.n]) < EXTINCT * self.floors, 0.0, y[: self.n])
 
     def prepare(self, found: Found) -> tuple[Problem, Found, float]:
         """Keep the phase ωτ of the roots near the axis from turning far in one step."""
-        if (sizes := np.abs(found.y[: self.n]) / self.floors).max() > 1e9:
-            raise AnalysisError(f"{self.model.states[sizes.argmax()]} reaches infinity")
+        self.require_finite(found.y)
         delays = self.rates.delays(self.params(found.y))
         near = found.spectrum[found.spectrum.real * delays[0].max() > -1]
         drift = np.abs(found.tangent[-len(self.names) :] @ delays[1:]).max()
-        return self, found, 0.5 / (drift * np.abs(near.imag).max(initial=0) + 1e-300)
+        return self, found, MAX_PHASE / (drift * np.abs(near.imag).max(initial=0) + TINY)
 
     def examine(self, y: Array, tangent: Array) -> Found:
-        # What is left of a zero after rounding must not be taken for the state's scale.
-        state = np.where(np.abs(y[: self.n]) < _EXTINCT * self.floors, 0.0, y[: self.n])
-        model = self.model_at(y)
-        equation = linearised(self.rates, model.params, state)
-        if not np.isfinite(equation.matrices).all():
-            raise AnalysisError("a rate is singular")
-        roots = leading_roots(Characteristic.of(equation.delays, equation.matrices))
-        self.pace = self.pace or equation.radius(0) or 1.0
-        # In a stiff model a slow pair has its own pace, or the margin for rounding would hide it.
-        paces = np.where(roots.imag, np.minimum(self.pace, 1e3 * np.abs(roots)), self.pace)
-        tests = roots.real / paces - 1e-13
-        return Found(
-            y, tangent, Point(model, self.names, bool(tests[0] < -2e-13), state), tests, roots
-        )
+        model, state = self.model_at(y), self.state_at(y)
+        delays, matrices = jacobians_at(model, state)
+        roots = leading_roots(Characteristic.of(delays, matrices))
+        self.pace = self.pace or Characteristic(delays, matrices).pace or 1.0
+        paces = np.where(roots.imag, np.minimum(self.pace, SLOW * np.abs(roots)), self.pace)
+        tests = roots.real / paces - NOISE
+        point = Point(model, self.names, bool(tests[0] < -2 * NOISE), state)
+        return Found(y, tangent, point, tests, roots)
 
     def classify(self, found: Found, test: int) -> Point | None:
         root = found.spectrum[test]
         if root.imag == 0:
             return replace(found.point, kind="fold")
-        if root.imag < 1e4 * abs(root.real):  # the lower of a pair, or a jump at a corner
+        if ON_AXIS * root.imag < abs(root.real):  # so it is for the lower of a pair too
             return None
         point = self.with_normal_form(found.point, float(root.imag), found.spectrum)
-        if point.l1:  # it is zero if it vanishes within the accuracy of the point's own place
-            y = found.y + 1e-9 * found.tangent
-            beside = lyapunov_coefficient(self.rates, self.params(y), y[: self.n], root.imag)
-            if beside is not None and abs(beside - point.l1) > abs(point.l1):
-                point = replace(point, l1=0.0)
+        if point.c1:  # its real part is zero if it vanishes within the accuracy of the place
+            y = found.y + PLACE * found.tangent
+            beside = normal_form(self.rates, self.params(y), y[: self.n], root.imag)
+            if beside and abs(beside.c1.real - point.c1.real) > abs(point.c1.real):
+                point = degenerate(point)
         return replace(point, kind="hopf")
 
     def with_normal_form(self, point: Point, omega: float, roots: Complex) -> Point:
-        """Add ω and the first Lyapunov coefficient to a Hopf point."""
-        assert point.state is not None
-        resonant = np.abs(roots[:, None] - 1j * omega * np.arange(3)) < 1e-7 * omega
+        """Add ω to a Hopf point, and the normal form's coefficients if they are defined."""
+        point = replace(point, omega=omega)
+        resonant = np.abs(roots[:, None] - 1j * omega * np.arange(3)) < RESONANT * omega
         if resonant.sum() > 1:
-            return replace(point, omega=omega)
-        l1 = lyapunov_coefficient(self.rates, point.model.params, point.state, omega)
-        return replace(point, omega=omega, l1=l1)
+            return point
+        assert point.state is not None
+        form = normal_form(self.rates, point.model.params, point.state, omega)
+        return replace(point, l1=form.c1.real / omega, **form._asdict()) if form else point
+
+
+def degenerate(hopf: Point) -> Point:
+    """Set the first Lyapunov coefficient to exactly zero."""
+    return replace(hopf, l1=0.0, c1=None if hopf.c1 is None else hopf.c1 - hopf.c1.real)

@@ -16,11 +16,10 @@ from ..inputs import position, positive, state_vector
 from ..stability.linear import Characteristic, delay_slopes, jacobians
 from ..stability.newton import equilibrium_near
 from ..stability.switches import Crossing, Switches, switches
-from .equilibria import equilibrium_branch
-from .points import Point
+from .equilibria import AT_THE_END, equilibrium_branch
+from .points import Ending, Point
 
 MAX_POINTS = 20_000  # along a branch: each crossing takes about twenty
-AT_THE_END = 1e-6  # of the range: a branch that ends this near to an end of it has reached that
 
 
 def crossings(model: Model, state: Any, name: str, up_to: float) -> list[Crossing]:
@@ -51,6 +50,7 @@ def stable_intervals(
 ) -> list[tuple[float, float]]:
     """List the ranges (low, high) of a delay in which the equilibrium is stable.
 
+    They lie between the `crossings`, and the argument principle confirms them.
     Stable means that every root has a negative real part. That need not be so at zero delay.
     If a root stays on the imaginary axis at every delay, the list is empty, with a warning.
 
@@ -128,8 +128,8 @@ def _sheet(model: Model, state: tuple[float, ...], name: str, top: float) -> lis
     folds = [k for k, point in enumerate(points) if point.kind == "fold"]
     first = max((k for k in folds if k < home), default=0)
     last = min((k for k in folds if k > home), default=len(points) - 1)
-    for end, reason in zip((first, last), branch.ended, strict=True):
-        if end not in folds and " reaches " not in reason:
+    for end, code, reason in zip((first, last), branch.endings, branch.ended, strict=True):
+        if end not in folds and code in (Ending.LOST, Ending.MAX_POINTS):
             raise AnalysisError(
                 f"the equilibrium is lost at {name} = {points[end].value:g}: {reason}."
             )

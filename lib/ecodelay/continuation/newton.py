@@ -4,17 +4,27 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import splu
 
 from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array
 
-_TOLERANCE = 1e-10
+TOLERANCE = 1e-10  # of the last step, in a problem's units
+ROUNDING = 1e-7  # a step below this that does not shorten the next is only rounding
+QUICK = 0.25  # a Jacobian is kept while each step is below this part of the last
+LATE_PIVOT = 1e-6  # a last row this small is the last to be a pivot, which keeps the factors sparse
+MAX_HALVINGS = 8
+
+
+class NotConverged(AnalysisError):
+    """Newton's method has failed, and might succeed from a better guess."""
 
 
 class Equations(ABC):
@@ -59,12 +69,16 @@ def axis(y: Array, k: int) -> Array:
 
 def factorise(matrix: Any, row: Array | None = None) -> Callable[[Array], Array]:
     """Make a solver for a matrix, which `row` completes to a square one."""
-    if row is not None:
-        matrix = sparse.vstack([sparse.csr_array(matrix), sparse.csr_array(row[None])], "csr")
-    try:
-        return splu(sparse.csc_array(matrix)).solve  # type: ignore[no-any-return]
-    except RuntimeError:
-        raise AnalysisError("Newton's method meets a singular or undefined Jacobian") from None
+    if isinstance(matrix, np.ndarray):
+        factors, pivots, singular = dgetrf(matrix if row is None else np.vstack([matrix, row]))
+        if not singular and np.isfinite(factors).all():
+            return lambda right: dgetrs(factors, pivots, right)[0]
+    else:
+        if row is not None:
+            matrix = sparse.vstack([sparse.csr_array(matrix), sparse.csr_array(row[None])], "csr")
+        with suppress(RuntimeError):
+            return splu(sparse.csc_array(matrix)).solve  # type: ignore[no-any-return]
+    raise AnalysisError("Newton's method meets a singular or undefined Jacobian")
 
 
 def stepwise(matrix: Any, block: int) -> Callable[[Array], Array]:
@@ -96,25 +110,24 @@ def correct(
     `patience` is the number of Jacobians. A step is halved until the next one is shorter.
     """
     units, extra = problem.units(y), [] if normal is None else [0.0]
-    # A small last row is the last to be a pivot, which keeps the factors sparse.
-    row = None if normal is None else 1e-6 * normal / np.abs(normal).max()
+    row = None if normal is None else LATE_PIVOT * normal / np.abs(normal).max()
     for _ in range(patience):
         solve = factorise(problem.jacobian(y), row)
         step, damping, fresh = solve(np.append(problem.residual(y), extra)), 1.0, True
-        while (size := np.linalg.norm(step / units)) > _TOLERANCE:
+        while (size := np.linalg.norm(step / units)) > TOLERANCE:
             following = solve(np.append(problem.residual(y - damping * step), extra))
             ratio = np.linalg.norm(following / units) / size
             if ratio < 1 - damping / 4:
                 y, step, fresh = y - damping * step, following, False
-                if ratio > 0.25 or damping < 1:
+                if ratio > QUICK or damping < 1:
                     break
             elif not fresh:
                 break
-            elif size < 1e3 * _TOLERANCE:  # rounding allows no better
+            elif size < ROUNDING:
                 step = step * 0
-            elif (damping := damping / 2) < 2.0 ** -min(patience, 8):
-                raise AnalysisError("Newton's method does not converge")
-        if size <= _TOLERANCE:
+            elif (damping := damping / 2) < 2.0 ** -min(patience, MAX_HALVINGS):
+                raise NotConverged("Newton's method does not converge")
+        if size <= TOLERANCE:
             tangent = solve(axis(y, -1))
             return y - step, tangent / np.linalg.norm(tangent / units)
-    raise AnalysisError("Newton's method does not converge")
+    raise NotConverged("Newton's method does not converge")

@@ -7,15 +7,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..equations.model import Model, require_model
+from ..equations.model import Model
 from ..equations.seasons import repeats, season_length
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, positive
 from ..integrators.solution import Solution
-from .collocation import Collocation, populations
+from .collocation import Collocation, populations, require_smooth
 from .guesses import dying, likely_periods, tail
 from .mesh import Mesh
-from .newton import correct, factorise
+from .newton import NotConverged, correct, factorise
 from .periodic import Orbit as Orbit
 from .smooth import SmoothOrbit, smooth_orbit
 
@@ -57,7 +57,7 @@ def periodic_orbit(
     >>> print(orbit(0).round(4), orbit.stable)
     [0.5] True
     """
-    require_model(model)
+    require_smooth(model, "periodic_orbit")
     if not 1e-11 <= positive(tol, "tol") <= 1e-2:
         raise ModelError(f"tol must lie between 1e-11 and 0.01, not {tol:g}.")
     if not isinstance(solution, Solution | Orbit) and model.system.seasonal:
@@ -111,7 +111,7 @@ def _from_path(model: Model, solution: Solution | Orbit, period: float | None, t
             return _least_period(_solve(*_first_guess(model, solution, guess, tol)), season)
         except AnalysisError as error:
             failures.append(f"from a period of {guess:.6g}, {error}")
-            if "converge" not in str(error):  # another period would fare no better
+            if not isinstance(error, NotConverged):  # another period would fare no better
                 raise AnalysisError(f"no periodic orbit is found: {failures[-1]}.") from None
     raise AnalysisError(
         f"no periodic orbit is found: {'; '.join(failures)}. The solution may be decaying or "

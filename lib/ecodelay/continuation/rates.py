@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..equations.derivatives import tangent
+from ..equations.derivatives import gradients, tangent
 from ..equations.program import Program, Step
 from ..equations.system import System
 from ..inputs import Array
@@ -38,11 +38,11 @@ class Rates:
         self.outputs = program.fold(system.rates, substitute)
         for i in logged:
             self.outputs[i] = add("/", self.outputs[i], add("exp", self.inputs[i]))
-        one, parameters = add("number", value=1.0), [add("parameter", value=p) for p in names]
-        self.slopes = [
-            s for x in self.inputs + parameters for s in tangent(program, self.outputs, {x: one})
-        ]
-        lags = [add("number", value=0.0)] * self.size + [lag.delay for lag in system.lags]
+        one, parameters = program.number(1), [add("parameter", value=p) for p in names]
+        seeds = {x: {x: one} for x in self.inputs + parameters}
+        rows, zero = gradients(program, self.outputs, seeds), program.number(0)
+        self.slopes = [row.get(x, zero) for x in seeds for row in rows]
+        lags = [zero] * self.size + [lag.delay for lag in system.lags]
         self.lags = lags + [s for p in parameters for s in tangent(program, lags, {p: one})]
 
     def __call__(self, params: Params, inputs: Any, t: Any = 0.0) -> Array:
@@ -63,10 +63,19 @@ class Rates:
         columns = np.eye(self.size)[self.sources]
         return np.asarray(np.einsum("ki...,kj->k...ij", slopes[: len(columns)], columns))
 
-    def form(self, params: Params, inputs: Any, *directions: Any) -> Any:
-        """Take the second or third derivative along directions, which hold a number per input."""
+    def form(
+        self, params: Params, inputs: Any, *directions: Any, by_parameter: bool = False
+    ) -> Any:
+        """Differentiate along up to three directions, which hold a number for each input.
+
+        `by_parameter` differentiates the result by the first of `names` too.
+        """
         along = {f"{k} {i}": v for k, row in enumerate(directions) for i, v in enumerate(row)}
-        return self._run(self._forms[len(directions)], {**params, **along}, inputs, 0.0)
+        outputs = self._forms[len(directions)]
+        if by_parameter:
+            seed = {self.program.add("parameter", value=self.names[0]): self.program.number(1)}
+            outputs = tangent(self.program, outputs, seed)
+        return self._run(outputs, {**params, **along}, inputs, 0.0)
 
     @cached_property
     def _forms(self) -> list[list[int]]:
@@ -79,6 +88,8 @@ class Rates:
     def _run(self, outputs: Sequence[int], params: Params, inputs: Any, t: Any) -> Array:
         given = dict(zip(self.inputs, inputs, strict=True))
         values = self.program.evaluate(outputs, params, (), t, given)
+        if np.ndim(inputs[0]) == np.ndim(t) == 0:
+            return np.array(values)
         return np.array(np.broadcast_arrays(inputs[0], *values)[1:])
 
 

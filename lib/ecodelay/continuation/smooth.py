@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..equations.model import Model, require_model
+from ..equations.model import Model
 from ..equations.seasons import season_length
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, state_vector
+from ..progress import counting
 from ..stability.linear import Complex
-from .collocation import Collocation, populations
+from .collocation import Collocation, populations, require_smooth
 from .harmonics import NEGLIGIBLE, balanced, last_terms, series
 from .mesh import DEGREE, MAX_INTERVALS, Mesh
 from .newton import factorise
@@ -30,9 +31,8 @@ _CAUTION = 0.8  # the share of the harmonics' rate of decay that is trusted to g
 class SmoothOrbit(Orbit):
     """An `Orbit` that is a short Fourier series, and so leaves out any fast oscillation.
 
-    Its distance from the exact orbit is estimated by `error` plus `ripple`.
-    Its `multipliers` are the leading
-    ones, as far as two meshes agree on them.
+    Its distance from the exact orbit is estimated by `error` plus `ripple`. Its `multipliers`
+    are the leading ones, as far as two meshes agree on them.
     """
 
     _harmonics: Complex = field(kw_only=True)
@@ -80,11 +80,11 @@ class SmoothOrbit(Orbit):
         Rounding passes a little of one mode into another, and that too is amplified. So each mesh
         gets noise of its own, as large as the orbit's error: what survives it owes it nothing.
         """
-        chance, before = np.random.default_rng(0), np.array([np.inf], complex)
+        rng, before = np.random.default_rng(0), np.array([np.inf], complex)
         counts = (self.intervals * _REFINEMENT ** np.arange(_MESHES)).astype(int)
-        for count in counts[counts <= MAX_INTERVALS]:
+        for count in counting(counts[counts <= MAX_INTERVALS], "refining the multipliers"):
             problem, y = _on_mesh(self._problem, self._harmonics, self.period, count)
-            noise = self.error * problem.scales * chance.normal(size=problem.profile(y).shape)
+            noise = self.error * problem.scales * rng.normal(size=problem.profile(y).shape)
             found = problem.multipliers(y + np.append(noise.T, 0))[0]
             gaps = np.abs(found[:, None] - before).min(axis=1)
             settled = np.logical_and.accumulate(gaps < _AGREEMENT * np.abs(found))
@@ -138,7 +138,7 @@ def smooth_orbit(model: Model, state: ArrayLike) -> SmoothOrbit:
     >>> round(orbit.growth, 2), orbit.gain > 1e20
     (-6.28, True)
     """
-    require_model(model)
+    require_smooth(model, "smooth_orbit")
     season, start = season_length(model), state_vector(state, model.states, "the state")
     if season is None:
         raise ModelError("a smooth orbit needs rates that repeat in t, and no season is found.")

@@ -33,7 +33,8 @@ def collocate(equation: Characteristic, centre: complex, degree: int = DEGREE) -
     generator = np.kron(2 / longest * derivative, np.eye(n)).astype(weights.dtype)
     generator[:n] = np.einsum("kp,kij->ipj", weights, equation.matrices).reshape(n, -1)
     generator[:n, :n] -= shift * np.eye(n)
-    values = np.linalg.eigvals(generator)
+    kept = np.append(np.ones(n, bool), np.tile(equation.matrices[1:].any(axis=(0, 1)), degree))
+    values = np.linalg.eigvals(generator[kept][:, kept])  # only a delayed state needs a past
     near = np.abs(values.imag) * longest < REACH * degree / DEGREE
     return np.asarray(values[near & (values.imag + centre.imag >= 0)] + centre, complex)
 
@@ -60,7 +61,7 @@ def polish(equation: Characteristic, seeds: Complex, iterations: int = 60) -> Co
 
 def neighbourhood(equation: Characteristic, points: Any) -> Any:
     """Give the distance within which roots are examined together."""
-    return NEIGHBOURHOOD * np.minimum(1 / equation.delays[-1], np.abs(points) + equation.radius(0))
+    return NEIGHBOURHOOD * np.minimum(1 / equation.delays[-1], np.abs(points) + equation.pace)
 
 
 def distinct(

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,22 @@ ROUNDING = 1e-14  # the relative error that an entry of a Jacobian may have
 TINY = 1e-300  # keeps a divisor from zero
 MAX_SAMPLES = 1_000_000  # along a line, in one count
 FIRST_SAMPLES = 48
-_NO_JACOBIAN = "no Jacobian exists at {}: a rate is singular, or has a corner or a jump."
+# Two distances from which to approach a state: of itself, and for a state at zero.
+APPROACH, APPROACH_ZERO = np.array([1e-12, 1e-15]), np.array([1e-140, 1e-280])
+DIRECTIONS = 16  # from each of which it is approached
+VANISHING = 0.01  # a slope that falls by this factor on the way tends to zero
+SAME_LIMIT = 1e-9
+
+
+class NoJacobian(AnalysisError):
+    """The rates have no derivative at a state."""
+
+    @classmethod
+    def at(cls, point: Array) -> NoJacobian:
+        """Word the error."""
+        return cls(
+            f"no Jacobian exists at {shown(point)}: a rate is singular, or has a corner or a jump."
+        )
 
 
 def require_autonomous(model: Model) -> None:
@@ -77,7 +92,7 @@ def at_rest(model: Model, state: Any) -> Array:
     if traces.any():
         return at_rest(model, np.where(traces, 0, point))
     if not np.isfinite(rates).all():
-        raise AnalysisError(_NO_JACOBIAN.format(shown(point)))
+        raise NoJacobian.at(point)
     raise ModelError(
         f"{shown(point)} is not an equilibrium: the rates there are {rates}. "
         "Take one from equilibria(model), or refine it with equilibrium_near(model, state)."
@@ -101,25 +116,50 @@ def jacobians(model: Model, state: Any) -> tuple[Array, Array]:
     >>> delays.tolist(), matrices.ravel().tolist()
     ([0.0, 3.0], [0.0, -2.0])
     """
-    point = at_rest(model, state)
+    return jacobians_at(model, at_rest(model, state))
+
+
+def jacobians_at(model: Model, point: Array) -> tuple[Array, Array]:
+    """Give the `jacobians` at a state that is known to be an equilibrium."""
     _, delays, matrices = linearise(model.system, model.params, point)
     if not np.isfinite(matrices).all():
-        matrices = _simplified(model, point)
-    if not np.isfinite(matrices).all():
-        raise AnalysisError(_NO_JACOBIAN.format(shown(point)))
+        places = jacobian_steps(model.system)[3]
+        entries = matrices[places]
+        matrices[places] = np.where(np.isfinite(entries), entries, _limits(model, point))
+        if not np.isfinite(matrices).all():
+            raise NoJacobian.at(point)
     return delays, matrices
 
 
-def _simplified(model: Model, point: Array) -> Array:
-    """Take the Jacobians from SymPy, which resolves 0·∞ as in the slope of x·√x at zero."""
-    symbolic, n = model.symbolic, len(point)
-    program, outputs, count, _ = jacobian_steps(model.system)
-    delays = program.fold(outputs[n : n + count], symbolic.convert)
-    matrices = np.zeros((count, n, n))
-    matrices[list(map(delays.index, symbolic.jacobians))] = symbolic.exact_jacobians(
-        point, model.params
-    )
-    return matrices
+@np.errstate(all="ignore")
+def _limits(model: Model, point: Array) -> Array:
+    """Give each entry of the Jacobians as its limit from all sides, or NaN if it has none.
+
+    That resolves 0·∞, as in the slope of x·√x at zero. A side where it is undefined is left out.
+    """
+    system, rng = model.system, np.random.default_rng(0)
+    program, outputs, count, _ = jacobian_steps(system)
+    leaves = [(program.add("state", value=i), i) for i in range(len(point))]
+    leaves += [(program.add("past", lag.delay, value=lag.state), lag.state) for lag in system.lags]
+    nearby = {}
+    for leaf, i in leaves:
+        sizes = rng.uniform(1, 3, DIRECTIONS)
+        directions = np.concatenate([sizes, -sizes, sizes * rng.choice([-1, 1], DIRECTIONS)])
+        distances = APPROACH * abs(point[i]) if point[i] else APPROACH_ZERO
+        nearby[leaf] = point[i] + np.outer(distances, directions)
+
+    def sampled(steps: Sequence[int]) -> Array:
+        values = program.evaluate(steps, model.params, given=nearby)
+        return np.array(np.broadcast_arrays(nearby[leaf], *values))[1:]
+
+    far, near = sampled(outputs[len(point) + count :]).transpose(1, 0, 2)
+    vanishing = np.abs(near) < VANISHING * np.abs(far)
+    near = np.where(vanishing, 0, near)
+    samples = np.hstack([near, np.where(vanishing | np.isnan(near), near, far)])
+    low, high = np.fmin.reduce(samples, axis=1), np.fmax.reduce(samples, axis=1)
+    jumps = np.ptp(sampled(system.state_switches), axis=2).any()
+    agreed = (high - low <= SAME_LIMIT * np.abs(high)) & ~jumps
+    return np.where(agreed, np.fmax.reduce(near, axis=1), np.nan)
 
 
 @lru_cache(maxsize=256)
@@ -151,7 +191,7 @@ def spectral_bound(matrices: Array, weights: ArrayLike = 1.0) -> float:
     return float(np.abs(np.linalg.eigvals(total)).max()) if np.isfinite(total).all() else np.inf
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Characteristic:
     """The characteristic matrix Δ(λ) = λI − Σₖ Aₖ exp(−λτₖ)."""
 
@@ -171,26 +211,35 @@ class Characteristic:
         """The number of states."""
         return int(self.matrices.shape[1])
 
-    def _sum(self, weights: NDArray[Any]) -> Complex:
-        return np.asarray(np.tensordot(weights, self.matrices, 1))
+    @cached_property
+    def pace(self) -> float:
+        """A bound on |λ| for the unstable roots, which is the scale of the model's rates."""
+        return spectral_bound(self.matrices)
 
     def __call__(self, points: Complex) -> Complex:
         """Evaluate Δ at each point."""
-        waves = np.exp(-np.outer(points, self.delays))
-        return np.asarray(points[:, None, None] * np.eye(self.size) - self._sum(waves))
+        return self._from_waves(points, np.exp(-points[:, None] * self.delays))
 
+    def _from_waves(self, points: Complex, waves: Complex) -> Complex:
+        flat = -waves @ self.matrices.reshape(len(self.delays), -1)
+        flat[:, :: self.size + 1] += points[:, None]
+        return flat.reshape(-1, self.size, self.size)
+
+    @np.errstate(all="ignore")
     def _parts(self, points: Complex) -> tuple[Complex, Complex]:
         """Return f/|f| for f = det Δ, and the terms of f'/f: that of λI, then each delay's."""
-        with np.errstate(all="ignore"):
-            matrix = self(points)
-            phase = np.linalg.slogdet(matrix).sign
-            usable = np.isfinite(phase) & (phase != 0)
-            parts = np.zeros((len(points), 1 + len(self.delays)), complex)
-            parts[~usable, 0] = np.where(phase[~usable] == 0, np.inf, np.nan)
-            inverse = np.linalg.inv(matrix[usable])
-            slopes = self.delays * np.exp(-np.outer(points[usable], self.delays))
-            parts[usable, 0] = np.einsum("mii->m", inverse)
-            parts[usable, 1:] = np.tensordot(inverse, self.matrices, ([1, 2], [2, 1])) * slopes
+        waves = np.exp(-points[:, None] * self.delays)
+        matrix = self._from_waves(points, waves)
+        phase = np.linalg.slogdet(matrix).sign
+        singular = ~np.isfinite(phase) | (phase == 0)
+        matrix[singular] = np.eye(self.size)
+        inverse = np.linalg.inv(matrix)
+        parts = np.empty((len(points), 1 + len(self.delays)), complex)
+        parts[:, 0] = np.einsum("mii->m", inverse)
+        parts[:, 1:] = np.einsum("mij,kji->mk", inverse, self.matrices) * self.delays * waves
+        if singular.any():
+            parts[singular] = 0
+            parts[singular, 0] = np.where(phase[singular] == 0, np.inf, np.nan)
         return phase, parts
 
     def log_derivative(self, points: Complex) -> tuple[Complex, Complex]:
@@ -223,7 +272,7 @@ class Characteristic:
     def radius(self, line: float) -> float:
         """Bound |λ| for the roots with Re λ ≥ `line`."""
         with np.errstate(all="ignore"):
-            return spectral_bound(self.matrices, np.exp(-line * self.delays))
+            return spectral_bound(self.matrices, np.exp(-line * self.delays)) if line else self.pace
 
     def count(self, line: float, max_samples: int = MAX_SAMPLES) -> int | None:
         """Count the roots with Re λ > `line` by the argument principle; None if one is on the line.

@@ -1,8 +1,7 @@
-"""Refine one equilibrium by Newton's method, and follow it to other parameters."""
+"""Refine one equilibrium by Newton's method."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,9 +18,6 @@ BALANCED = 1e-7  # the rates before that last step, as a part of their terms
 VANISHED = 1e-20  # a state this far below its first value is on its way to zero
 UNDERFLOWED = 1e-290
 DAMPING = 0.2  # of the first half of the steps, where whole ones overshoot
-STRIDE = 0.2  # a follower's step may move each state by this part of itself,
-SLACK = 0.01  # and by this part of the largest
-SHORTEST = 1e-6  # a follower that needs a shorter part of its way has lost the branch
 
 
 def equilibrium_near(model: Model, guess: Any) -> Array:
@@ -85,6 +81,8 @@ def _step(model: Model, point: Array) -> tuple[Array, Array, Array]:
             free |= disturbed
         jacobian = jacobian[free][:, free]
     step = np.zeros(len(point))
+    if not rates.any():  # at rest, even if on a corner or a threshold
+        return rates, step, matrices
     if not (np.isfinite(rates).all() and np.isfinite(jacobian).all()):
         return rates, step + np.nan, matrices
     try:
@@ -92,44 +90,3 @@ def _step(model: Model, point: Array) -> tuple[Array, Array, Array]:
     except np.linalg.LinAlgError:
         step[free] = np.linalg.lstsq(jacobian, rates[free])[0]
     return rates, step, matrices
-
-
-def follow(model: Model, state: Array, changes: Mapping[str, float]) -> Array | None:
-    """Carry an equilibrium in short steps along a straight line to other parameter values.
-
-    None if its branch ends on the way: in a fold, or where a species dies out.
-    """
-    used = model.system.parameters_in(*model.system.rates)
-    ends = {name: (model.params[name], changes[name]) for name in used if name in changes}
-    if all(first == last for first, last in ends.values()):
-        return state
-    done, stride, here = 0.0, 1.0, model
-    while done < 1 and stride > SHORTEST:
-        part = min(1.0, done + stride)
-        there = model.replace({k: (1 - part) * a + part * b for k, (a, b) in ends.items()})
-        found = newton(there, state)
-        if found is not None and _on_one_branch(here, state, there, found):
-            done, stride, here, state = part, 2 * stride, there, found
-        else:
-            stride /= 3
-    return state if done == 1 else None
-
-
-def _on_one_branch(here: Model, state: Array, there: Model, found: Array) -> bool:
-    """Tell whether a follower's step is short or foreseen, and has passed no singular point."""
-    move, slack = found - state, SLACK * np.abs(state).max()
-    if np.any(np.abs(move) > STRIDE * np.abs(state) + slack):
-        miss = move + _step(there, state)[1]
-        if not np.all(np.abs(miss) <= SLACK * np.abs(move) + TRACE * np.abs(found).max()):
-            return False
-    if np.any(np.abs(found) < TRACE * np.abs(state)):  # it may have fallen on to the boundary
-        back = newton(here, found)
-        if back is None or not np.allclose(back, state, rtol=SHORTEST, atol=TRACE * slack):
-            return False
-    # Two branches that meet, at a fold or on the boundary, have determinants of opposite signs.
-    present = np.ix_(*[(state != 0) | (found != 0)] * 2)
-    before, after = (
-        np.linalg.slogdet(linearise(m.system, m.params, x)[2].sum(axis=0)[present]).sign
-        for m, x in ((here, state), (there, found))
-    )
-    return bool(before == after)

@@ -10,6 +10,7 @@ import numpy as np
 from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array, number
+from ..progress import counting
 from .candidates import REACH, collocate, distinct, neighbourhood, polish
 from .linear import Characteristic, Complex, jacobians
 
@@ -21,6 +22,8 @@ QUICK_SAMPLES = 30_000  # for a count that there is a way round
 NEAR_AXIS = 1e-8  # of the largest root: a smaller real part may be rounding error
 MANY_STATES = 8  # from here on, full collocation takes most of the time, so a coarse one is tried
 COARSE_DEGREE = 8
+SPARE = 3  # roots, or tiles, that the quick search takes beyond those that it must
+FAR_LEFT = -8  # Re λ·τ beyond which collocation is too rough a seed
 
 
 def roots(model: Model, state: Any, right_of: float | None = None) -> Complex:
@@ -75,7 +78,7 @@ def growth_rate(model: Model, state: Any) -> float:
 
 def _snapped(equation: Characteristic, found: Complex) -> Complex:
     """Put on the imaginary axis each root that rounding cannot tell from one there."""
-    small = NEAR_AXIS * equation.radius(0)
+    small = NEAR_AXIS * equation.pace
     tiny = np.flatnonzero(np.abs(found) < small)
     if tiny.size and equation.is_root(0):  # in a stiff model, fast rates blur these roots widely
         found[tiny[np.argsort(np.abs(found[tiny]))][: equation.nullity()]] = 0
@@ -98,14 +101,13 @@ def leading_roots(equation: Characteristic) -> Complex:
     # Tile k answers for the heights nearest to its centre, as far as roots can be unstable.
     gap = 1.5 * REACH / longest
     tiles = [
-        collocate(equation, 1j * k * gap)
-        for k in range(min(round(equation.radius(0) / gap), 3) + 1)
+        collocate(equation, 1j * k * gap) for k in range(min(round(equation.pace / gap), SPARE) + 1)
     ]
     seeds = _ordered(np.concatenate([z[np.round(z.imag / gap) == k] for k, z in enumerate(tiles)]))
-    seeds = seeds[: np.count_nonzero(seeds.real > 0) + 3]
-    seeds = seeds[(seeds.real * longest > -8) | (seeds == seeds[:1])]
+    seeds = seeds[: np.count_nonzero(seeds.real > 0) + SPARE]
+    seeds = seeds[(seeds.real * longest > FAR_LEFT) | (seeds == seeds[:1])]
     roots = polish(equation, seeds)
-    if len(roots) == len(seeds) > 0 and np.allclose(roots, seeds, 1e-3, 1e-6 * equation.radius(0)):
+    if len(roots) == len(seeds) > 0 and np.allclose(roots, seeds, 1e-3, 1e-6 * equation.pace):
         roots = _ordered(np.append(roots, roots[seeds.imag > 0].conj()))
         if unstable in (None, np.count_nonzero(roots.real > 0)):
             return roots
@@ -129,7 +131,7 @@ def _simple_roots(equation: Characteristic, right_of: float) -> Complex | None:
         return None
     if count is None or count > MAX_SIMPLE:
         return None
-    seeds = line / 2 + 1j * np.pi / longest * (np.arange(count + 3) + 0.25)
+    seeds = line / 2 + 1j * np.pi / longest * (np.arange(count + SPARE) + 0.25)
     points = polish(equation, seeds, iterations=8)
     points = points.real + 1j * np.abs(points.imag)
     apart = neighbourhood(equation, points)
@@ -166,7 +168,10 @@ def _search(equation: Characteristic, right_of: float | None) -> Complex:
     tiles, columns = range(4 if right_of is None else 2), [0.0]
     while True:
         centres = [x + 1j * k * REACH / longest for x in columns for k in tiles]
-        seeds = np.concatenate([seeds, *(collocate(equation, centre) for centre in centres)])
+        proposed = (
+            collocate(equation, z) for z in counting(centres, "finding roots", len(centres))
+        )
+        seeds = np.concatenate([seeds, *proposed])
         known, line, expected, found = confirm(seeds)
         if found is not None:
             return found

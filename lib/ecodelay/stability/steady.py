@@ -11,6 +11,7 @@ import numpy as np
 from ..equations.model import Model
 from ..errors import AnalysisError
 from ..inputs import Array, interval, per_state
+from ..progress import counting
 from .algebraic import rational_equilibria
 from .linear import ROUNDING, imbalance, require_autonomous
 from .newton import CONVERGED, newton
@@ -18,7 +19,7 @@ from .singular import singular_points
 
 STARTS = 512
 MANY = STARTS // 8  # more results than this are taken for a line of equilibria
-ABSENT = 0.2  # the chance that a state starts at zero
+ABSENT = 0.2  # the share of the starts at which a state is zero
 MARGIN = 3  # decades by which the starts reach past the model's constants
 WIDEST = 30  # decades; a constant beyond them is a guard, and not a scale
 DEPTH = 1e-10  # the least start above a box's lower end, as a part of its width
@@ -89,9 +90,7 @@ def _same(model: Model, point: Array, other: Array) -> bool:
         return True
     between = 0.382 * point + 0.618 * other  # not the middle, where a third may lie by symmetry
     rates = np.array(model.system.program.values(model.system.rates, model.params, between))
-    return (
-        np.allclose(point, other, rtol=SAME, atol=0) or imbalance(model, between, rates) < ROUNDING
-    )
+    return imbalance(model, between, rates) < ROUNDING
 
 
 def _search(model: Model, box: Any) -> list[Array]:
@@ -113,7 +112,8 @@ def _search(model: Model, box: Any) -> list[Array]:
     spread = np.where(np.arange(STARTS)[:, None] % 4, least ** unit[:, :n], unit[:, :n])
     starts = low + (high - low) * spread * (unit[:, n:] > ABSENT)
     found: list[Array] = []
-    for start in np.unique(np.vstack([low, starts]), axis=0):
+    starts = np.unique(np.vstack([low, starts]), axis=0)
+    for start in counting(starts, "searching for equilibria", len(starts)):
         point = newton(model, start, stay_positive=True)
         if point is None or np.any(point < low * (1 - CONVERGED)):
             continue

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..inputs import Array
 from ..stability.linear import Characteristic, Complex
 from .rates import Params, Rates
+
+CANCELLED = 1e-9  # a real part below this share of its terms is rounding
+
+
+class NormalForm(NamedTuple):
+    """z' = λ(p)z + c₁z|z|² for x = x* + zq + z̄q̄. `speed` is dλ/dp, and `eigenvector` q."""
+
+    c1: complex
+    speed: complex
+    eigenvector: Complex
 
 
 def linearised(rates: Rates, params: Params, state: Array) -> Characteristic:
@@ -25,8 +35,8 @@ def eigenvectors(equation: Characteristic, omega: float) -> tuple[Complex, Compl
     return p / (p @ (q + weights @ (equation.matrices @ q))), q
 
 
-def lyapunov_coefficient(rates: Rates, params: Params, state: Array, omega: float) -> float | None:
-    """Compute l1 = Re(c₁)/ω: 0 if its terms cancel to rounding, None if they are not finite.
+def normal_form(rates: Rates, params: Params, state: Array, omega: float) -> NormalForm | None:
+    """Reduce a Hopf point to its centre manifold. None if the derivatives are not finite.
 
     With B and C the second and third derivatives of the rates, and φ(θ) = q exp(iωθ),
     2c₁ = p[C(φ, φ, φ̄) + B(φ̄, h₂₀) + 2B(φ, h₁₁)], where h₂₀ = exp(2iωθ) Δ(2iω)⁻¹B(φ, φ) and
@@ -37,8 +47,8 @@ def lyapunov_coefficient(rates: Rates, params: Params, state: Array, omega: floa
     def wave(vector: Any, harmonic: int) -> Complex:
         return np.asarray(vector[rates.sources] * np.exp(-1j * harmonic * omega * equation.delays))
 
-    def form(*directions: Complex) -> Complex:
-        return np.asarray(rates.form(params, inputs, *directions))
+    def form(*directions: Complex, by_parameter: bool = False) -> Complex:
+        return np.asarray(rates.form(params, inputs, *directions, by_parameter=by_parameter))
 
     p, q = eigenvectors(equation, omega)
     phi, (at_zero, at_double) = wave(q, 1), equation(np.array([0, 2j * omega]))
@@ -47,5 +57,12 @@ def lyapunov_coefficient(rates: Rates, params: Params, state: Array, omega: floa
     terms = p * np.array([form(phi, phi, phi.conj()), form(phi.conj(), h20), 2 * form(phi, h11)])
     if not np.isfinite(terms).all():
         return None
-    total = float(terms.sum().real)
-    return total / (2 * omega) if abs(total) > 1e-9 * np.abs(terms).sum() else 0.0
+    c1 = complex(terms.sum() / 2)
+    if abs(terms.sum().real) <= CANCELLED * np.abs(terms).sum():
+        c1 -= c1.real
+    # The parameter moves the root through the equilibrium, the coefficients and the delays.
+    shift = wave(np.linalg.solve(at_zero, form(by_parameter=True)), 0)
+    lengthening = -1j * omega * rates.delays(params)[1] * phi
+    speed = p @ (form(phi, shift) + form(phi, by_parameter=True) + form(lengthening))
+    first = q[np.argmax(np.abs(q) > CANCELLED)]
+    return NormalForm(c1, complex(speed), q * abs(first) / first)

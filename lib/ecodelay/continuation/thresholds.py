@@ -15,7 +15,7 @@ from ..equations.model import Model
 from ..errors import AnalysisError, ModelError
 from ..facts import Enclosure, decimal, symbol
 from ..inputs import Array, number, position, state_vector, whole
-from .certificates import (
+from ..stability.certificates import (
     PRECISION,
     balls_of,
     certify,
@@ -25,10 +25,10 @@ from .certificates import (
     the_equilibrium,
     with_count,
 )
-from .krawczyk import ball, contract, isolate
-from .linear import at_rest, require_autonomous, shown
-from .newton import follow
-from .spectrum import growth_rate
+from ..stability.krawczyk import ball, contract, isolate
+from ..stability.linear import at_rest, require_autonomous, shown
+from ..stability.spectrum import growth_rate
+from .paths import carried
 
 MAX_DIGITS = 13  # of a threshold, which is first located in floating point
 BRACKETS = (1e-4, 1e-3, 1e-2, 0.05, 0.2)  # how far from `near` to look, as parts of it
@@ -93,7 +93,7 @@ def enclose_threshold(
 
 
 def _moved(model: Model, point: Array, name: str, value: float) -> Array:
-    found = follow(model, point, {name: value})
+    found = carried(model, point, {name: value})
     if found is None:
         raise AnalysisError(f"the equilibrium {shown(point)} ends before {name} = {value:g}.")
     return found
