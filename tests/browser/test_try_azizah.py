@@ -45,8 +45,8 @@ def test_a_has_a_button_for_each_fate(figure):
         assert list(at_end(view) > 1e-3) == present
 
 
-def test_c_the_healthy_gain_without_a_preference(figure):
-    view = figure("azizah", "C")
+def test_b_the_healthy_gain_without_a_preference(figure):
+    view = figure("azizah", "B")
     view.tick("mu", "no preference")
     assert view.value("mu") == 0.25
     assert at_end(view)[0] > WITHOUT_PREDATORS[0] + 0.1
@@ -55,8 +55,8 @@ def test_c_the_healthy_gain_without_a_preference(figure):
 
 
 @pytest.mark.parametrize("mu", [0.25, 0.4])
-def test_c_a_harmless_parasite_costs_the_predator(figure, mu):
-    view = figure("azizah", "C")
+def test_b_a_milder_parasite_costs_the_predator(figure, mu):
+    view = figure("azizah", "B")
     view.type(mu=mu, a=0)
     healthy, _, predators = at_end(view)
     assert (healthy, predators) == pytest.approx((0.3 / 1.2, 0), abs=2e-3)
@@ -65,6 +65,7 @@ def test_c_a_harmless_parasite_costs_the_predator(figure, mu):
 def test_f_the_crowd_lasts_and_then_collapses(figure):
     view = figure("azizah", "F")
     assert at_end(view)[2] > 4
+    assert at_end(view)[1] < WITHOUT_PREDATORS[1] / 5
     view.type(gamma1=1)
     assert at_end(view) == pytest.approx(WITHOUT_PREDATORS, abs=1e-3)
     assert view.stability("with predators") == "gone"
@@ -77,3 +78,13 @@ def test_f_a_few_return_only_to_a_much_smaller_refuge(figure):
         view.type(gamma1=places)
         assert (at_end(view)[2] > 3) == returns
         assert (view.stability("without predators") == "unstable") == returns
+
+
+def test_f_the_caption_s_steps_in_order(figure):
+    view = figure("azizah", "F")
+    view.press("A few predators")
+    view.type(gamma1=0.15)
+    view.press("Many predators")
+    assert at_end(view)[2] > 3
+    view.type(gamma1=1)
+    assert at_end(view)[2] < 1e-3

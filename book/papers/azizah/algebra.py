@@ -55,6 +55,8 @@ EQUATION_2 = sp.Matrix(
 #: What the printed Jacobians lack.
 DEATH = sp.diag(0, 0, -d2)
 
+#: The entry of Equation (5) for the effect of infected prey on healthy ones.
+A12 = -r * (d1 + a) / (beta * k)
 #: The third eigenvalue at E₃, from Equation (6).
 THIRD = (
     -k * HIDDEN * beta**2
@@ -121,6 +123,7 @@ def equation_1(paper: ed.Paper) -> None:
 
 def table_1(paper: ed.Paper) -> None:
     """Hold the table against the text's values, and against the equations' units."""
+    assert all(azizah.base.params[x.replace("d3", "d2")] == LISTED[x] for x in LISTED)
     paper.check("table-1-values", list(LISTED.values()))
     simulations = azizah.base, azizah.second
     paper.check(
@@ -196,7 +199,7 @@ def equations_5_and_6(paper: ed.Paper) -> None:
     tail = -r * (d1 + a) / (beta * k) - d1 - infections
     short_bar, long_bar = r * (1 - (S3 + I3) / k), r * (1 - S3 + I3) / k
     holds(paper, "equation-5-a11", short_bar + tail, J3[0, 0], long_bar + tail)
-    mends(paper, "equation-5-a12", -r * (d1 + a) / (beta * k), J3[0, 1], -d1 - a)
+    mends(paper, "equation-5-a12", A12, J3[0, 1], -d1 - a)
     mends(paper, "equation-5-a33", GAIN.subs(E3), J3[2, 2], -d2)
     others = [-alpha * (S3 - gamma1), infections, 0, -mu * (I3 - gamma2), 0, 0]
     holds(paper, "equation-5-others", others, list(J3)[2:8], [-x for x in others])
@@ -226,20 +229,26 @@ def triple_zero(paper: ed.Paper) -> None:
         k: r * (HIDDEN + d2) / (alpha1 * (r - d1)),
     }
 
-    def vanish(count: int, values: dict[Any, Any]) -> ed.Comparison:
-        """Whether λ₃ is zero, then λ₁λ₂ as well, and then λ₁ + λ₂ too."""
-        block = J3[:2, :2].applyfunc(sp.factor)
-        parts = [J3[2, 2], block[0, 1] * block[1, 0], block.trace()]
-        return ed.compare([part.subs(values) for part in parts[:count]], 0)
-
+    block = J3[:2, :2].applyfunc(sp.factor)
+    trace = sp.factor(block.trace().subs(printed))
+    steps = {
+        "the Jacobian's last row begins with two zeros": ed.compare(J3[2, :2], 0),
+        r"so $\lambda_1 + \lambda_2$ is $-r(a + d_1)/(\beta k)$": ed.compare(
+            -r * (a + d1) / (beta * k), block.trace()
+        ),
+        "at the printed $a$, and the printed $k$ if positive, that is negative": ed.implies(
+            [printed[k] > 0], trace < 0, positive=[r, d1, alpha1, mu1, gamma1, gamma2]
+        ),
+    }
+    two_vanish = ed.compare([J3[2, 2].subs(mended), block.det().subs(mended)], 0)
+    assert two_vanish
     numbers = {str(x): ed.numeric(value)(azizah.second) for x, value in printed.items()}
     model = azizah.second.replace(numbers)
     roots = ed.roots(model, ed.numeric(list(E3.values()))(model))
-    assert vanish(2, mended)
     paper.check(
         "equation-6-zero",
-        vanish(3, printed),
+        ed.disproof(steps),
         second=np.allclose(roots, 0, atol=1e-4),
         evidence="By algebra, and by numbers at the second simulation's other values.",
-        variant=lambda: vanish(2, mended),
+        variant=lambda: two_vanish,
     )

@@ -7,7 +7,7 @@ import sympy as sp
 import ecodelay as ed
 from ecodelay.models.azizah import base, second
 
-from .algebra import EQUATION_2, HIDDEN, holds, hurwitz_terms
+from .algebra import A12, EQUATION_2, HIDDEN, holds, hurwitz_terms
 from .symbols import (
     E1,
     E2,
@@ -159,6 +159,10 @@ def infected_prey(paper: ed.Paper) -> None:
         "$J_{11} < 0$, $J_{12} < 0$ and $J_{21} > 0$": follows(
             [surplus > 0], entries[0] < 0, entries[1] < 0, entries[2] > 0
         ),
+        "Equation (2) has those three entries right": ed.compare(
+            printed[:2, :2], J3[:2, :2]
+        ),
+        "the $J_{12}$ of Equation (5) is negative too": follows([], A12 < 0),
         "so $N_3 > 0$ makes the printed $J_{33}$ negative": ed.implies(
             [*signs, hurwitz_terms(abstract)[2] > 0], gain < 0
         ),
@@ -171,6 +175,22 @@ def infected_prey(paper: ed.Paper) -> None:
         "section-3-routh-hurwitz",
         ed.proof(steps),
         variant=lambda: ed.implies([*signs, hurwitz_terms(abstract)[0] > 0], gain < 0),
+    )
+
+
+def coexistence(paper: ed.Paper) -> None:
+    """Enclose an equilibrium with all three populations, in the first simulation."""
+    (state,) = ed.interior_equilibria(base)
+    certificate = ed.certify(base, state)
+    least = sp.Rational(min(low for low, _ in certificate.enclosure))
+    steps = {
+        "a small box holds one equilibrium, which is stable": certificate.stable,
+        "all three densities are positive in that box": least > 0,
+    }
+    paper.check(
+        "section-3-e4",
+        ed.proof(steps),
+        variant=lambda: len(ed.interior_equilibria(second)) > 0,
     )
 
 
