@@ -12,8 +12,7 @@ def prey_at_end(view):
 
 
 def gap_between_twins(view, start, stop):
-    _, predators, _, copy = view.late(start, stop)
-    return np.abs(predators - copy).max()
+    return np.abs(view.late(start, stop)[3]).max()
 
 
 def peaks_in_last_year(view):
@@ -23,9 +22,9 @@ def peaks_in_last_year(view):
 
 def test_a_opens_on_growing_swings_and_a_jump(figure):
     view = figure("tiwari", "A")
-    assert 2 * view.swing(0, 0.06)[0] < view.swing(0.15, 0.25)[0] < 2
+    assert 2 * view.swing(0, 0.06)[0] < view.swing(0.1, 0.17)[0] < 2
     assert prey_at_end(view) == pytest.approx(MANY, rel=1e-3)
-    assert (view.stability("few prey"), view.stability("many prey")) == ("unstable", "stable")
+    assert (view.stability("low state"), view.stability("high state")) == ("unstable", "stable")
 
 
 def test_a_shorter_delays_cycle_and_then_settle(figure):
@@ -40,7 +39,7 @@ def test_a_shorter_delays_cycle_and_then_settle(figure):
 def test_a_no_long_delay_brings_the_first_state_back(figure, delay):
     view = figure("tiwari", "A")
     view.type(tau1=delay)
-    assert view.stability("few prey") == "unstable"
+    assert view.stability("low state") == "unstable"
     assert prey_at_end(view) == pytest.approx(MANY, rel=1e-3)
 
 
@@ -94,11 +93,11 @@ def test_e_the_cycle_dies_at_15_and_lives_beside_rest_at_40(figure):
     assert view.stability() == "stable" and view.swing()[1] > 1
 
 
-@pytest.mark.parametrize(("button", "delay"), [("Figure 7(d)", 55), ("True chaos", 145)])
+@pytest.mark.parametrize(("button", "delay"), [("Figure 7(d)", 55), ("A delay of 145", 145)])
 def test_e_both_irregular_runs_have_peaks_of_many_heights(figure, button, delay):
     view = figure("tiwari", "E")
     view.press(button)
-    predators = view.late(0.6, 1)[1]
+    predators = view.late(0.3, 1)[1]
     middle = predators[1:-1]
     peaks = middle[(middle > predators[:-2]) & (middle > predators[2:])]
     assert view.value("tau3") == delay and len(set(peaks.round(2))) > 10

@@ -38,9 +38,12 @@ def distances(
 
 
 def twins(model: ed.Model) -> ed.Model:
-    """Put two copies of a community side by side. The copy's states come first, and end in 2."""
-    copy = re.sub(r"\b(N|P|eaten)\b", r"\g<1>2", EQUATIONS)
-    return ed.Model(copy + EQUATIONS, model.params)
+    """Add a copy of a community, with prey N2 and with P + gap predators."""
+    copy = re.sub(r"\b(N|eaten)\b", r"\g<1>2", EQUATIONS)
+    copy = re.sub(r"\bP\b(?!')(\(t - tau\d\))?", r"(P\1 + gap\1)", copy)
+    (original,) = re.findall(r"P' = (.*)", EQUATIONS)
+    copy = re.sub(r"P' = (.*)", rf"gap' = \1 - ({original})", copy)
+    return ed.Model(EQUATIONS + copy, model.params)
 
 
 def _wolf(counts: Array, lag: int, evolve: int) -> float:

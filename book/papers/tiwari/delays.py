@@ -153,6 +153,12 @@ def lost_for_good(model: ed.Model, state: Array, delay: str) -> dict[str, Any]:
     }
 
 
+def psi(model: ed.Model, delay: str) -> Array:
+    """Give the coefficients of Ψ at the low state, when only this delay acts."""
+    coefficients = ed.numeric([g.xreplace(case(delay)) for g in (G1, G0)])
+    return np.array([1, *coefficients(model, low(model))])
+
+
 def critical_delays(
     model: ed.Model, state: Array, delay: str, mended: bool = False
 ) -> Array:

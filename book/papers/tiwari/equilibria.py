@@ -71,6 +71,17 @@ def sextic_ends() -> dict[str, Any]:
     }
 
 
+def sextic_slope() -> dict[str, Any]:
+    """Give the step that ties the determinant at an equilibrium to the sextic's slope."""
+    polynomial, factor = sextic().as_expr(), Q * (1 + k * P)
+    return {
+        "at a root of the sextic, $A_2$ has the sign of the sextic's slope": ed.compare(
+            (1 + k * P) * sp.cancel(A2 / (N * P)).subs(N, PREY_AT_REST),
+            polynomial.diff(P) - polynomial * factor.diff(P) / factor,
+        )
+    }
+
+
 def algebra(paper: ed.Paper) -> None:
     """Check the list of equilibria, Equations (2.6) and (2.7), and the Jacobian."""
 

@@ -50,7 +50,11 @@ def title(model: ed.Model, reference: ed.Model, otherwise: str = "no delay") -> 
 
 def _draw(ax: Axes, run: ed.Solution, times: Array, shown: Array) -> None:
     for name, values in zip("NP", run(times), strict=True):
-        ax.plot(shown, values, color=COLOURS[name], label=LABELS[name], linewidth=1)
+        style: dict[str, Any] = {
+            "color": COLOURS[name],
+            "zorder": 3 if name == "N" else 2,
+        }
+        ax.plot(shown, values, label=LABELS[name], linewidth=1, **style)
     ax.set(ylabel="density", xlim=(shown[0], shown[-1]), ylim=(0, None))
 
 
@@ -131,10 +135,11 @@ def border(model: ed.Model) -> Array:
 def jump(model: ed.Model, run: ed.Solution) -> None:
     """Draw a model's two basins, beside a delayed run that passes from one state to the other."""
     left, right = plots.panels(
-        "where a start ends, without delay", title(run.model, model)
+        "where a start ends, without delay",
+        f"a run with a fear delay of {run.model.params['tau1']:g} days",
     )
     edge = border(model)
-    starts = np.reshape(np.meshgrid(*np.linspace(_FRAME[0], _FRAME[1], 6).T), (2, -1)).T
+    starts = np.reshape(np.meshgrid(*np.linspace(_FRAME[0], _FRAME[1], 5).T), (2, -1)).T
     ends_low = [fate(model, tuple(np.exp(start))) == "low" for start in starts]
     assert list(Path(edge.T).contains_points(starts)) == ends_low
     left.fill(*np.exp(edge), facecolor="0.88", edgecolor="0.5", linewidth=0.8)
@@ -159,6 +164,8 @@ def jump(model: ed.Model, run: ed.Solution) -> None:
         )
         right.axhline(state[0], color="0.5", linestyle=":", linewidth=1, zorder=0)
         right.text(times[-1], state[0] + 0.2, f"prey in the {label}", ha="right")
+    saddle = tuple(coexistence(model)[1])
+    left.annotate("saddle", saddle, (-7, -5), textcoords="offset points", ha="right")
     plots.legend(left)
 
 
@@ -167,7 +174,7 @@ def exponents(estimates: Mapping[float, Any], apart: Mapping[float, Array]) -> N
     left, right = plots.panels(
         "estimate of the exponent", "distance between two runs", height=3
     )
-    styles = [(plots.INK, "-", 1.8), ("0.45", "--", 1.2), ("0.6", "-", 1)]
+    styles = [(plots.INK, "-", 2), ("0.5", "-", 1), (plots.INK, "-", 1)]
     for (delay, estimate), (colour, dashes, width) in zip(
         estimates.items(), styles, strict=True
     ):
@@ -176,31 +183,47 @@ def exponents(estimates: Mapping[float, Any], apart: Mapping[float, Array]) -> N
             "linestyle": dashes,
             "linewidth": width,
         }
-        left.plot(estimate.times, estimate.running[0], label=f"τ₃ = {delay:g}", **style)
-        right.semilogy(
-            STRETCH * (np.arange(len(apart[delay])) + 0.5), apart[delay], **style
-        )
+        left.plot(estimate.times, estimate.running[0], **style)
+        times = STRETCH * (np.arange(len(apart[delay])) + 0.5)
+        right.semilogy(times, apart[delay], **style)
+        above = {"textcoords": "offset points", "ha": "right", "color": colour}
+        end = (estimate.times[-1], estimate.values[0])
+        left.annotate(f"τ₃ = {delay:g}", end, (0, 5), **above)
+        late = apart[delay][-len(times) // 3 :]
+        height, shift = (late.min(), -13) if colour != plots.INK else (late.max(), 5)
+        right.annotate(f"τ₃ = {delay:g}", (times[-1], height), (0, shift), **above)
     left.axhline(0, color="0.8", linewidth=0.8, zorder=0)
     left.set(xlabel="days of the run", ylabel="per day", ylim=(-0.0005, 0.003))
     left.set_xticks(range(0, 150_001, 50_000))
     right.set(xlabel="days", ylabel="distance", xticks=range(0, 48_001, 20_000))
-    plots.legend(left)
+    right.set_ylim(1e-7, 30)
 
 
-def return_maps(scan: Any, runs: Sequence[ed.Solution], called_chaotic: float) -> None:
-    """Draw the exponent against the delay, above each run's peaks against their successors."""
+def return_maps(
+    scan: Any,
+    longer: Mapping[float, Any],
+    runs: Sequence[ed.Solution],
+    called_chaotic: float,
+) -> None:
+    """Draw the exponent against the delay, above each run's peaks against their successors.
+
+    The `longer` estimates, by delay, join those of the scan or take their place.
+    """
     titles = [f"τ₃ = {run.model.params['tau3']:g}" for run in runs]
     top, *others = plots.panels(
-        "largest Lyapunov exponent", *titles, columns=2, height=2.5
+        "largest Lyapunov exponent", *titles, columns=2, height=2.7
     )
     cells = top.figure.add_gridspec(2, len(runs))
     top.set_subplotspec(cells[0, :])
-    delays, (values, errors) = scan.grid["tau3"], scan.values.T
+    found = dict(zip(scan.grid["tau3"], scan.values, strict=True))
+    found |= {delay: (x.values[0], x.errors[0]) for delay, x in longer.items()}
+    delays, (values, errors) = list(found), np.transpose(list(found.values()))
     top.axhline(0, color="0.8", linewidth=0.8)
     top.errorbar(
         delays, values, 2 * errors, fmt="o", color=plots.INK, ms=3, linewidth=0.7
     )
-    top.set(xlabel=LABELS["tau3"], ylabel="per day", ylim=(-0.0006, 0.0035))
+    top.set(ylabel="per day", ylim=(-0.0006, 0.0038))
+    top.set_xlabel(f"{LABELS['tau3']} in days\n")
     arrow = {"arrowstyle": "->", "color": plots.PRINTED}
     tip, tail = (called_chaotic, 0.0003), (called_chaotic, 0.002)
     top.annotate(

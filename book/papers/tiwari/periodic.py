@@ -10,15 +10,13 @@ import sympy as sp
 import ecodelay as ed
 from ecodelay.models.tiwari import SEASONAL, seasonal
 
-from .equilibria import A2, sextic_ends
+from .equilibria import A2, sextic_ends, sextic_slope
 from .runs import YEAR
-from .states import PREY_AT_REST, Array, coexistence
+from .states import Array, coexistence
 from .symbols import (
     CAPACITY,
     INVASION,
     PARAMETERS,
-    PREDATOR_GROWTH,
-    PREY_GROWTH,
     RATES,
     N,
     P,
@@ -210,17 +208,12 @@ def _means(paper: ed.Paper) -> None:
 
 
 def _degree(paper: ed.Paper) -> None:
-    jacobian = sp.Matrix([PREY_GROWTH, PREDATOR_GROWTH]).jacobian([N, P])
-    determinant = jacobian[0, 0] * jacobian[1, 1] - jacobian[0, 1] * jacobian[1, 0]
-    along = PREY_GROWTH.subs(N, PREY_AT_REST).diff(P)
     top = sp.Symbol("top")  # exp(H₁)
     steps = sextic_ends() | {
         "under (4.2) a rare predator declines, so both ends are positive": ed.implies(
             [d1 > h * top, top >= CAPACITY], INVASION < 0, positive=PARAMETERS
         ),
-        "each solution counts with the sign of the sextic's slope, so they cancel": ed.compare(
-            determinant.subs(N, PREY_AT_REST), -PREDATOR_GROWTH.diff(N) * along
-        ),
+        **sextic_slope(),
     }
 
     def degree(model: ed.Model) -> int:

@@ -106,7 +106,7 @@ def comparison(paper: ed.Paper) -> None:
 
     paper.check(
         "lemma-2.1",
-        ed.proof({r"$u = 1/x$ obeys $u' \le \beta - \alpha u$": reciprocal(b - a / x)}),
+        ed.proof({r"$u = 1/x$ obeys $u' \le b - au$": reciprocal(b - a / x)}),
         variant=lambda: reciprocal(b / 2 - a / x),
     )
 
@@ -184,6 +184,20 @@ def remark(paper: ed.Paper) -> None:
         r"or once $r_2 d_1 > \alpha\alpha_1 r_0$": starves(r2 * d1 > h * r0),
     }
     paper.check("remark-2.1-deaths", ed.proof(steps), variant=lambda: starves(k > r0))
+
+
+def invasion_suffices(share: Any = sp.S.Half) -> bool:
+    """Prove that under (2.7) the product N·Pʷ grows at both equilibria without predators.
+
+    Every run that lacks a species ends at one of the two, so that product is an average
+    Lyapunov function, and the bounded system is permanent.
+    """
+    growth = PREY_GROWTH + share * (r0 - r1) / d1 * PREDATOR_GROWTH
+    rates = [growth.subs({N: prey, P: 0}) for prey in (0, CAPACITY)]
+    return all(
+        ed.implies([INVASION > 0], sp.factor(rate) > 0, positive=PARAMETERS)
+        for rate in rates
+    )
 
 
 def prey_is_lost() -> Any:

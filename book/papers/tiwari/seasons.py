@@ -136,6 +136,8 @@ def higher_periodic(
         evidence="It does not repeat at any lag up to 100 years, and its exponent is zero.",
         variant=lambda: bool(score > 3),
     )
+    locked = years(chosen[0].model.replace(tau1=2.25), start, 80)
+    assert closest_return(locked) < RETURN and peaks_a_year(locked) > 2
     _fits_the_year(paper, "figure-13a", chosen[0], "tau1", unfitting=2)
     _fits_the_year(paper, "figure-13b", chosen[1], "tau3", unfitting=6)
 
@@ -145,7 +147,8 @@ def _fits_the_year(
 ) -> None:
     """Check that near this run's delay a whole number of unequal peaks fills the year."""
     delay, start = run.model.params[name], tuple(run(run.t[-1]))
-    assert closest_return(years(run.model.replace({name: unfitting}), start)) > RETURN
+    assert closest_return(run) < 0.01
+    assert closest_return(years(run.model.replace({name: unfitting}), start)) > 0.01
     more, fewer = (
         peaks_a_year(years(run.model.replace({name: delay + shift}), start, 110, 100))
         for shift in (-0.02, 0.02)
@@ -154,7 +157,7 @@ def _fits_the_year(
         claim,
         rhythm(run) == "unequal peaks" and fewer < round(fewer) < more,
         qualitative=True,
-        evidence=f"Within 0.02 of a delay of {delay:g}, the number of peaks a year passes "
-        f"through {round(fewer)}, and where it does so the solution is periodic.",
+        evidence=f"The run drawn almost repeats. Within 0.02 of its delay the mean number of "
+        f"peaks a year passes through {round(fewer)}, from which we infer a periodic solution.",
         variant=lambda: rhythm(run) == "simple",
     )

@@ -9,7 +9,7 @@ import sympy as sp
 
 import ecodelay as ed
 
-from .equilibria import A1, A2
+from .equilibria import A1, A2, sextic_ends, sextic_slope
 from .states import PREY_AT_REST, enclosed, high, low
 from .symbols import PARAMETERS, PREY_GROWTH, N, P, Q, c, d1, h, k, m, r0, r1, r2
 
@@ -81,12 +81,14 @@ def regions(
         "fear-small-refuge",
         ed.disproof(strong_fear()),
         second=ed.nudged_growth(terrified, low(terrified), 5000) > 0,
-        variant=lambda: splits(200),
+        corrected=splits(200),
+        variant=lambda: splits(1000),
     )
     highest = curve.values[1].max()
+    steps = {r"$m \ge c$ gives $A_1 > 0$": never_oscillates()}
     paper.check(
         "fear-large-refuge",
-        never_oscillates(),
+        ed.proof(steps | sextic_ends() | sextic_slope()),
         second=bool(highest < model.params["c"]),
         evidence=f"At Table 1's other values, the Hopf curve stays below $m$ = {highest:.2f}.",
         variant=lambda: never_oscillates(c / 2),

@@ -39,8 +39,10 @@ def in_calm(paper: ed.Paper, model: ed.Model) -> None:
         "figure-6c-switch",
         ed.disproof(lost_for_good(model, state, "tau1")),
         second=any(returns(panel, "tau1") for panel in panels),
-        evidence="Nor does stability return, up to 200 days, at Figures 3(b), 3(c) or 3(e).",
-        variant=lambda: returns(model, "tau3"),
+        corrected=ed.certify(model.replace(tau1=21), high(model)).stable,
+        evidence="Nor does the lowest equilibrium regain stability, up to 200 days, at "
+        "Figures 3(b), 3(c) or 3(e).",
+        variant=lambda: ed.certify(model.replace(tau1=21), state).stable,
     )
     slow, brief = model.replace(tau2=7), model.replace(tau2=0.3)
     steps = {
