@@ -41,7 +41,7 @@ def test_a_nothing_changes_at_the_printed_delay(figure, tau):
 
 
 @pytest.mark.parametrize("tau", [0.18, 1.5])
-def test_a_a_stable_cycle_can_still_burst(figure, tau):
+def test_a_solver_error_can_set_off_a_burst_on_a_stable_cycle(figure, tau):
     view = figure("hamid", "A")
     view.type(tau=tau)
     assert len(burst_days(view, 1)) > 0
@@ -70,22 +70,22 @@ def test_b_the_tick_is_the_threshold_at_the_yearly_means(figure):
         assert view.stability() == verdict
 
 
-def test_e_the_winter_burst_goes_with_less_refuge(figure):
-    view = figure("hamid", "E")
+def test_f_the_winter_burst_goes_with_less_refuge(figure):
+    view = figure("hamid", "F")
     summer, winter = burst_days(view)
     assert summer < 91 and 250 < winter < 300
     view.press("m = 0.1")
     assert weekly_swings(view, 230, YEAR).max() < BURST < weekly_swings(view, 90, 95)[0]
 
 
-def test_e_the_bursts_merge_with_more_refuge(figure):
-    view = figure("hamid", "E")
+def test_f_the_bursts_merge_with_more_refuge(figure):
+    view = figure("hamid", "F")
     view.press("m = 0.8")
     assert weekly_swings(view, 30).min() > BURST
 
 
-def test_e_without_seasons_the_epidemics_keep_one_size(figure):
-    view = figure("hamid", "E")
+def test_f_without_seasons_the_epidemics_keep_one_size(figure):
+    view = figure("hamid", "F")
     view.press("No seasons")
     swings = weekly_swings(view, 120)
     assert swings.min() > max(BURST, 0.95 * swings.max())

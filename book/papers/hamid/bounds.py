@@ -69,12 +69,13 @@ def refute(paper: ed.Paper, model: ed.Model) -> None:
         "theorem-3-prey",
         ed.disproof(steps),
         second=bool(highest <= prey_bound(model)),
-        evidence=f"At set (12) itself $K^*$ is {float(prey_bound(model)):.1f}, and on the yearly "
+        evidence=f"At set (12) itself $K^*$ is {float(prey_bound(model)):.1f}, and on the smooth "
         f"cycle the infected prey reaches {highest:.0f}.",
         variant=lambda: bool(highest <= 3 * prey_bound(model)),
     )
     paper.uncheckable("theorem-3-predator")
     _free_growth(paper, model)
+    _healthy_step(paper, model)
     _infected_step(paper, model)
     _predator_steps(paper, model)
 
@@ -91,6 +92,27 @@ def _free_growth(paper: ed.Paper, model: ed.Model) -> None:
         second=hunted <= alone,
         evidence="In a simulation, prey among 20 predators outgrow prey alone.",
         variant=lambda: always(prey <= r - d1, m * x3 <= 1),
+    )
+
+
+def _healthy_step(paper: ed.Paper, model: ed.Model) -> None:
+    low, high = exact_values(model, -1), exact_values(model, 1)
+    alone = growth_per_head(model)[0].subs({x2: 0, x3: 0})
+    steps = {
+        "Prey alone grow at $r - d_1$ per head, and so meet the inequality": ed.compare(
+            alone, r - d1
+        ),
+        "At set (12) that is at least $r^l - d_1^u > 0$, so they pass any bound": (
+            low[r] > high[d1]
+        ),
+    }
+    ceiling = float(high[r] / low[d1])
+    crowded = ed.Model("x' = x*(r - d*x)", {"r": float(high[r]), "d": float(low[d1])})
+    paper.check(
+        "theorem-3-proof-healthy",
+        ed.disproof(steps),
+        second=bool(ed.solve(model, (1, 0, 0), 2)["x1"].max() < 1.001 * ceiling),
+        variant=lambda: bool(ed.solve(crowded, 1, 2).y.max() < 1.001 * ceiling),
     )
 
 
@@ -158,6 +180,6 @@ def _predator_steps(paper: ed.Paper, model: ed.Model) -> None:
         ),
         second=bool(highest <= predator_bound(tenths)),
         evidence=f"With seasons the bound is {float(predator_bound(tenths)):.1f}, and on the "
-        f"yearly cycle the predator reaches {highest:.0f}.",
+        f"smooth cycle the predator reaches {highest:.0f}.",
         variant=lambda: bool(np.max(cycle(model)["x3"]) <= predator_bound(model)),
     )

@@ -20,6 +20,7 @@ LABELS = {"x1": "healthy prey", "x2": "infected prey", "x3": "predator"}
 COLOURS = {"x1": plots.PREY, "x2": plots.INFECTED, "x3": plots.PREDATOR}
 PRINTED_DELAY = 0.564965
 _TWO_YEARS = np.arange(2 * YEAR, 4 * YEAR, 0.05)
+_CALENDAR = {0: "0", 91: "91, midsummer", 182: "182", 274: "274, midwinter", 365: "365"}
 _SHADE = 0.22  # of stable regions, as in the library's charts
 
 
@@ -29,7 +30,12 @@ def _years(ax: Axes, values: Array, name: str) -> None:
 
 
 def _census(ax: Axes, run: Path, years: int) -> None:
-    ax.plot(*motion.census(run, years)[:2], ".", color=plots.INK, markersize=4)
+    """Draw the yearly census, and join it up if it goes round a closed curve."""
+    counts = motion.census(run, years)[:2]
+    if motion.goes_round(run, years):
+        order = np.argsort(motion.bearings(counts))
+        ax.plot(*counts[:, [*order, order[0]]], color=plots.INK, lw=0.7, alpha=0.4)
+    ax.plot(*counts, ".", color=plots.INK, markersize=4)
     ax.set(xlabel=LABELS["x1"], ylabel=LABELS["x2"])
 
 
@@ -49,7 +55,7 @@ def populations(model: ed.Model, run: Path) -> None:
     ):
         _years(ax, values, name)
         ax.plot(
-            _TWO_YEARS / YEAR, middle, "--", color=plots.INK, lw=1, label="yearly cycle"
+            _TWO_YEARS / YEAR, middle, "--", color=plots.INK, lw=1, label="smooth cycle"
         )
         ax.set(ylabel="density")
     days = motion.CENSUS_DAY + np.linspace(-5, 5, 500)
@@ -97,6 +103,7 @@ def slow_passage(model: ed.Model, one: Path, other: Path) -> None:
             SEASON, 0, 1, where=rates < 0, transform=ax.get_xaxis_transform(), **band
         )
         ax.set(xlim=(0, YEAR))
+        ax.set_xticks(list(_CALENDAR), _CALENDAR.values())
     plots.legend(bottom)
 
 
@@ -108,7 +115,9 @@ def stability_returns(
 ) -> None:
     """Draw the yearly growth against the delay, and the last four summers of each run."""
     titles = [f"the same days of four years, τ = {delay}" for delay in runs]
-    wide, *close = plots.panels("the yearly cycle's stability", *titles, height=4.9)
+    wide, *close = plots.panels(
+        "how a disturbance grows in a year", *titles, height=4.9
+    )
     grid = wide.figure.add_gridspec(2, len(runs), height_ratios=[3, 2])
     wide.set_subplotspec(grid[0, :])
     _growth_axes(wide, "incubation delay τ (days)", (-22, 40))
@@ -117,10 +126,12 @@ def stability_returns(
         delays,
         daily.summed(model, delays),
         color=plots.INK,
-        label="daily growth, summed",
+        label="summed day by day",
     )
     dots = list(growth), list(growth.values())
-    wide.plot(*dots, "o", color=plots.INK, markersize=4, label="Floquet multiplier")
+    wide.plot(
+        *dots, "o", color=plots.INK, markersize=4, label="log of the Floquet multiplier"
+    )
     wide.axvline(
         PRINTED_DELAY,
         color=plots.PRINTED,
@@ -128,17 +139,42 @@ def stability_returns(
         label="printed critical delay",
     )
     wide.set(xlim=(0, 2))
-    for word, low, high in (("lost", 0.1, 0.4), ("regained", 1, 1.4)):
+    for word, low, high, digits in (("lost", 0.1, 0.4, 3), ("regained", 1, 1.4, 1)):
         delay = daily.threshold(model, low, high)
         wide.plot(delay, 0, "D", color=plots.STABLE)
-        wide.text(delay + 0.03, 2, f"{word} at {delay:.2f}", color=plots.STABLE)
+        wide.text(delay + 0.03, 2, f"{word} at {delay:.{digits}f}", color=plots.STABLE)
     days = motion.CENSUS_DAY + np.linspace(-5, 5, 500)
-    for k, (ax, run) in enumerate(zip(close, runs.values(), strict=True)):
-        ax.set_subplotspec(grid[1, k])
-        for year in range(years - 4, years):
-            ax.plot(days, run(year * YEAR + days)[0], color=plots.PREY, linewidth=0.8)
+    for column, (ax, run) in enumerate(zip(close, runs.values(), strict=True)):
+        ax.set_subplotspec(grid[1, column])
+        for k, year in enumerate(range(years - 4, years)):
+            prey = run(year * YEAR + days)[0]
+            marks: dict[str, Any] = {"marker": "osv^"[k], "markevery": (10 * k, 40)}
+            ax.plot(
+                days,
+                prey,
+                color=plots.PREY,
+                lw=0.7,
+                markersize=3.5,
+                mfc="none",
+                **marks,
+            )
         ax.set(xlabel="day of the year", ylabel=LABELS["x1"], xlim=days[[0, -1]])
     plots.legend(wide)
+
+
+def last_years(runs: Mapping[str, tuple[ed.Model, Path]], years: int) -> None:
+    """Draw the healthy prey in the last year of each titled run, beside its smooth cycle."""
+    axes = plots.panels(*runs, height=2.6)
+    for ax, (model, run) in zip(axes, runs.values(), strict=True):
+        prey = run((years - 1) * YEAR + SEASON)[0]
+        ax.plot(SEASON, prey, color=plots.PREY, linewidth=0.5, label=LABELS["x1"])
+        smooth = motion.cycle(model)(SEASON)[0]
+        ax.plot(SEASON, smooth, "--", color=plots.INK, lw=1, label="smooth cycle")
+        ax.set(xlabel="day of the year", xlim=(0, YEAR), xticks=list(_CALENDAR))
+        ax.sharey(axes[0])
+    axes[0].set(ylabel="density")
+    axes[0].autoscale(axis="y")
+    plots.legend(axes[0])
 
 
 def refuges(runs: Mapping[float, tuple[Path, int]]) -> None:
@@ -153,13 +189,28 @@ def refuges(runs: Mapping[float, tuple[Path, int]]) -> None:
 
 
 def refuge_effect(
-    model: ed.Model, values: Array, growth: Array, critical: Sequence[float]
+    model: ed.Model,
+    runs: Mapping[float, ed.Solution],
+    values: Array,
+    growth: Array,
+    critical: Sequence[float],
 ) -> None:
-    """Draw the yearly growth, and the critical delay without seasons, against the refuge."""
+    """Draw the last year of two runs, and the yearly growth and critical delay by refuge."""
     delay = model.params["tau"]
-    left, right = plots.panels(
-        f"with seasons, at τ = {delay}", "without seasons", height=2.9
+    *top, left, right = plots.panels(
+        *(f"m = {m}" for m in runs),
+        f"yearly growth, at τ = {delay}",
+        "critical delay, without seasons",
+        columns=2,
+        height=2.4,
     )
+    for ax, run in zip(top, runs.values(), strict=True):
+        for name, path in zip(LABELS, run(run.t[-1] - YEAR + SEASON), strict=True):
+            ax.plot(
+                SEASON, path, color=COLOURS[name], linewidth=0.8, label=LABELS[name]
+            )
+        ax.set(xlabel="day of the year", ylabel="density", xlim=(0, YEAR))
+        ax.set_xticks(list(_CALENDAR))
     _growth_axes(left, "refuge m", (-35, 75))
     left.plot(values, growth, color=plots.INK)
     plots.stability_region(values, [[(0, end)] for end in critical], right, up_to=0.6)
@@ -188,7 +239,7 @@ def torus_and_chaos(models: Sequence[ed.Model], years: int) -> None:
     """Draw the yearly census of each model, and its Lyapunov exponent as the run goes on."""
     names = [f"τ = {model.params['tau']:g}" for model in models]
     *axes, last = plots.panels(
-        *(f"{name}, once a year" for name in names), "how fast runs part", height=2.7
+        *(f"{name}, once a year" for name in names), "Lyapunov exponent", height=2.7
     )
     for ax, model, name, line in zip(axes, models, names, ("-", "--"), strict=True):
         _census(ax, ed.solve(model, 1, years * YEAR, rtol=1e-6), years)
@@ -200,5 +251,6 @@ def torus_and_chaos(models: Sequence[ed.Model], years: int) -> None:
             color=plots.INK,
             label=name,
         )
-    last.set(xlabel="years", ylabel="Lyapunov exponent (per year)", ylim=(-1, 7))
+    axes[1].set(ylabel="")
+    last.set(xlabel="years", ylabel="per year", ylim=(-1, 7))
     last.legend(loc="upper right")

@@ -51,6 +51,13 @@ def onset(model: ed.Model, run: Path) -> float:
     return float(SEASON[_bursting(model, run).argmax()])
 
 
+def share_hidden(model: ed.Model, run: Path) -> Array:
+    """Give m x₃, the share of the healthy prey in the refuge, through the third year."""
+    swing = model.params["strength"] * model.params["rho7"]
+    refuge = model.params["m"] * (1 + swing * np.sin(2 * np.pi * SEASON / YEAR))
+    return np.asarray(refuge * run(2 * YEAR + SEASON)[2])
+
+
 def gap(one: Path, other: Path) -> Array:
     """Give the widest relative gap between two runs' prey in each 2.5 days of the third year."""
     times = 2 * YEAR + SEASON
@@ -87,16 +94,23 @@ def census(run: Path, years: int) -> Array:
     return run(CENSUS_DAY + YEAR * np.arange(2, years))
 
 
+def bearings(counts: Array) -> Array:
+    """Give the angle of each census about the middle of them all."""
+    across, up = (
+        (row - (row.max() + row.min()) / 2) / np.ptp(row) for row in np.log(counts[:2])
+    )
+    return np.asarray(np.arctan2(up, across))
+
+
 def goes_round(run: Path, years: int) -> bool:
     """Tell whether the censuses differ, and a year moves them on without changing their order."""
-    logs = np.log(census(run, years)[:2])
-    across, up = ((row - (row.max() + row.min()) / 2) / np.ptp(row) for row in logs)
-    angles = np.arctan2(up, across)
+    counts = census(run, years)
+    angles = bearings(counts)
     following = angles[1:][np.argsort(angles[:-1])]
     descents = (np.roll(following, -1) < following).sum()
     return bool(
         descents == 1
-        and np.ptp(logs[0]) > 0.1
+        and np.ptp(np.log(counts[0])) > 0.1
         and np.diff(np.sort(angles)).min() > 1e-4
     )
 

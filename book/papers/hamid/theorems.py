@@ -43,9 +43,18 @@ def description(paper: ed.Paper, model: ed.Model) -> None:
         variant=lambda: always(rates[0].diff(PAST[1]) > 0),
     )
     hindered = always(predator.diff(x3) < 0)
+    gains = sp.expand(
+        predator + d3 - e1 * alpha1 * (1 - m * x3) * x1 - e2 * alpha2 * x2
+    )
     paper.check(
         "abstract-crowding",
-        in_predator,
+        ed.disproof(
+            {
+                "The one predator only eats and dies, and none falls ill": ed.compare(
+                    gains, 0
+                )
+            }
+        ),
         corrected=ed.proof(
             {"The predator's growth per head falls with its density": hindered}
         ),
