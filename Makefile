@@ -26,6 +26,7 @@ lab: $(READY)
 
 refresh: $(READY)
 	$(BIN)/python tests/refresh.py
+	$(BIN)/python tests/test_published.py
 
 mutate tighten: $(READY)
 	$(BIN)/python tests/audit/$@.py

@@ -5,6 +5,7 @@ hand, in other projects' test sets, examples and manuals.
 """
 
 import sys
+from pathlib import Path
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,7 +16,8 @@ from numpy import arccos, cos, exp, log, pi, sin, sqrt
 from scipy.special import ellipk, lambertw
 
 import ecodelay as ed
-from ecodelay.continuation.collocation import Collocation
+
+TABLE = Path(__file__).parents[1] / "book" / "methods" / "trust" / "known.txt"from ecodelay.continuation.collocation import Collocation
 from ecodelay.continuation.mesh import Mesh
 
 
@@ -250,16 +252,17 @@ def test_known_answer(case):
 
 
 def report():
-    print("| Case | Source | Error | Allowed |\n|---|---|---|---|")
     errors = [(case.error(), case) for case in CASES]
-    for error, case in errors:
-        print(f"| {case.name} | {case.source} | {error:.1e} | {case.tolerance:.0e} |")
     passed = sum(error <= case.tolerance for error, case in errors)
-    print(f"\n{passed} of {len(CASES)} cases pass.")
+    lines = [f"{passed} of {len(CASES)} cases pass."]
     sharp = [pair for pair in errors if "exponent" not in pair[1].name]
     for which, among in (("Worst error", errors), ("Lyapunov exponents aside", sharp)):
         error, case = max(among, key=lambda pair: pair[0])
-        print(f"{which}: {error:.1e} ({case.name}).")
+        lines.append(f"{which}: {error:.1e} ({case.name}).")
+    print("\n".join(lines))
+    lines += ["", "```{dropdown} All cases", "| Case | Source | Error | Allowed |", "|---" * 4 + "|"]
+    lines += [f"| {c.name} | {c.source} | {error:.1e} | {c.tolerance:.0e} |" for error, c in errors]
+    TABLE.write_text("\n".join([*lines, "```", ""]), "utf-8")
     return passed == len(CASES)
 
 

@@ -15,7 +15,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
-from rerun import Check, chosen_chapters, in_fresh_processes, paper_of, rerun
+from rerun import Check, chosen_chapters, in_fresh_processes, paper_of, publish, rerun
 
 import ecodelay as ed
 from ecodelay.claims.entries import HOLDS
@@ -99,8 +99,8 @@ def main() -> int:
     for name in () if "--quick" in sys.argv else names:
         jobs += [(change_the_model, name, *pair) for pair in MUTANTS.get(name, {}).values()]
     results, left = in_fresh_processes(jobs), []
-    print("| Chapter | Claims | By the model | By a printed value | By a variant | By none |")
-    print("|---|---|---|---|---|---|")
+    table = ["| Chapter | Claims | By the model | By a printed value | By a variant | By none |"]
+    table.append("|---|---|---|---|---|---|")
     for name in names:
         own = [result for job, result in zip(jobs, results, strict=True) if job[1] == name]
         ways = {pair for result in own for pair in result.items()}
@@ -108,9 +108,9 @@ def main() -> int:
         unturned = [f"{name}: {claim}" for claim in claims if claim not in dict(ways)]
         counts = Counter(way for _, way in ways)
         row = [counts[way] for way in ("model", "printed value", "variant")]
-        print(f"| `{name}` | {len(claims)} | {' | '.join(map(str, row))} | {len(unturned)} |")
+        table.append(f"| `{name}` | {' | '.join(map(str, [len(claims), *row, len(unturned)]))} |")
         left += unturned
-    print("\n  ".join(["Claims that no change turned:", *(left or ["none"])]))
+    publish("mutate", [*table, "", f"Claims that no change turned: {', '.join(left) or 'none'}."])
     return bool(left)
 
 

@@ -43,6 +43,14 @@ def chosen_chapters() -> list[str]:
     return names or list(CHAPTERS)
 
 
+def publish(name: str, lines: list[str]) -> None:
+    """Print a result. That of a whole run also goes into the book."""
+    text = "\n".join([*lines, ""])
+    print(text)
+    if not sys.argv[1:]:
+        (BOOK / "methods" / "trust" / f"{name}.txt").write_text(text, "utf-8")
+
+
 def paper_of(name: str) -> ed.Paper:
     return ed.Paper(CHAPTERS[name].with_suffix(".toml"))
 

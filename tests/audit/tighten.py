@@ -7,7 +7,7 @@ import sys
 from functools import wraps
 
 import numpy as np
-from rerun import chosen_chapters, in_fresh_processes, paper_of, rerun
+from rerun import chosen_chapters, in_fresh_processes, paper_of, publish, rerun
 
 from ecodelay.integrators.options import Options
 
@@ -46,7 +46,7 @@ def main() -> int:
         for change in (tighter_tolerances, other_seeds)
     ]
     problems = [problem for found in in_fresh_processes(jobs) for problem in found]
-    print("\n".join(problems) or "No verdict moved.")
+    publish("tighten", problems or [f"No verdict moved in {len(jobs)} reruns."])
     return bool(problems)
 
 

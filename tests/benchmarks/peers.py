@@ -5,10 +5,12 @@ name. A setting maps a level, such as 8 for a tolerance of 1e-8, to the values a
 """
 
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from importlib.util import find_spec
+from itertools import product
 from math import lcm
 
+import desolve
 import numpy as np
 import symengine
 from ddeint import ddeint
@@ -115,11 +117,49 @@ def with_scipy(problem):
     return {method: partial(run, method) for method in methods}
 
 
+def with_heyoka(problem):
+    import heyoka
+
+    states = [heyoka.expression(name) for name in problem.model.states]
+    system = list(zip(states, problem.rates(heyoka)(heyoka.time, states), strict=True))
+    grid, start = np.append(0, problem.times), np.array(problem.history, float)
+
+    @cache  # the tolerance sets the order, and is compiled in
+    def compiled(fast_math, level):
+        return heyoka.taylor_adaptive(system, start, tol=10**-level, fast_math=fast_math)
+
+    def run(fast_math, level):
+        solver = compiled(fast_math, level)
+        solver.time, solver.state[:] = 0.0, start
+        return solver.propagate_grid(grid)[-1][1:]
+
+    return {"Taylor": partial(run, False), "Taylor, fast maths": partial(run, True)}
+
+
+def with_desolve(problem):
+    session = desolve.Session(problem)
+
+    def run(method, interpolation, level):
+        return session.solve(method, interpolation, **tolerances(problem, level))
+
+    if any(problem.model.delays):  # its past is a Hermite cubic, or the method's own polynomial
+        choices = product(("lsoda", "adams"), {"cubic": 1, "own": 2}.items())
+        return {f"{m}, {word} past": partial(run, m, code) for m, (word, code) in choices}
+    methods = ("lsoda", "radau", "bdf") if problem.stiff else ("lsoda", "adams", "ode45")
+    return {method: partial(run, method, 0) for method in methods}
+
+
+def absent():
+    """Name the optional peers that are not installed."""
+    found = {name: find_spec(name) for name in ("tsdynamics", "heyoka")}
+    return [name for name, there in (found | {"deSolve": desolve.version()}).items() if not there]
+
+
 def contenders(problem):
     """Return those that take this kind of problem, by name."""
-    found = {"ecodelay": ours}
-    if find_spec("tsdynamics"):
-        found["tsdynamics"] = with_tsdynamics
+    found = {"ecodelay": ours, "tsdynamics": with_tsdynamics, "deSolve": with_desolve}
     if any(problem.model.delays):
-        return found | {"JiTCDDE": with_jitcdde, "ddeint": with_ddeint}
-    return found | {"SciPy": with_scipy}
+        found |= {"JiTCDDE": with_jitcdde, "ddeint": with_ddeint}
+    else:
+        found |= {"SciPy": with_scipy} | ({} if problem.stiff else {"heyoka": with_heyoka})
+    return {name: contender for name, contender in found.items() if name not in absent()}

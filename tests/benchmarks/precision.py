@@ -4,11 +4,10 @@ import math
 import signal
 from functools import partial
 from statistics import median
-from time import process_time
 
 from peers import contenders
 from problems import TARGET
-from timing import in_turn, seconds
+from timing import in_turn, processor_time, seconds
 
 # A solver is not tightened further once one run takes this many seconds.
 PATIENCE = 1.0
@@ -27,13 +26,15 @@ def climb(problem, run, to_beat=math.inf):
         # A timer on processor time would coarsen that clock to ticks of some milliseconds.
         signal.signal(signal.SIGALRM, give_up)
         signal.setitimer(signal.ITIMER_REAL, 3 * PATIENCE)
-        start = process_time()
+        start = processor_time()
         try:
-            time = seconds(lambda: values.append(run(level)), at_least=0.005)
+            time = seconds(lambda: values.append(run(level)), at_least=0)
+            if time < PATIENCE:  # again, since a first call may compile or load code
+                time = seconds(partial(run, level), at_least=0.005)
             points.append((level, problem.error(values[0]), time))
         except Exception as error:  # at a loose tolerance a peer may blow up
             print(f"    level {level:g}: {type(error).__name__}: {str(error)[:60]!r}")
-            points.append((level, math.inf, process_time() - start))
+            points.append((level, math.inf, processor_time() - start))
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
         return points[-1][1:]

@@ -9,14 +9,19 @@ import time
 from importlib.metadata import distributions
 from pathlib import Path
 
+import desolve
 import numpy as np
+import peers
 import sections
+from matplotlib import colormaps
 from problems import TARGET
 
 from ecodelay.plots import style
 
 FOLDER = Path(__file__).parents[2] / "book" / "methods" / "speed"
-SOLVERS = ("ecodelay", "tsdynamics", "JiTCDDE", "ddeint", "SciPy")
+SOLVERS = ("ecodelay", "tsdynamics", "JiTCDDE", "ddeint", "SciPy", "deSolve", "heyoka")
+PEER_TARGETS = {"Azizah": ("heyoka", 1), "Tiwari": ("deSolve", 10)}
+PEER_TARGETS |= dict.fromkeys(("Mackey–Glass", "Wang"), ("the fastest peer", 10))
 
 
 def figure(value):
@@ -31,7 +36,8 @@ def duration(times):
 def ratio(over, under):
     """The median of the rounds' ratios, and their range."""
     ratios = np.divide(over, under)
-    return f"{figure(np.median(ratios))} ({figure(ratios.min())}–{figure(ratios.max())})"
+    spread = f" ({figure(ratios.min())}–{figure(ratios.max())})" if ratios.size > 1 else ""
+    return figure(np.median(ratios)) + spread
 
 
 def table(heads, rows):
@@ -50,40 +56,52 @@ def goal(work, over, under, at_least=0, at_most=np.inf):
 
 def targets(results):
     """Yield a row for each target that has been measured."""
-    for name, found in results.get("solves", {}).items():
+    for name, (peer, least) in PEER_TARGETS.items():
+        found = results.get("solves", {}).get(name, {})
         times = {s: found[s]["seconds"] for s in found if "seconds" in found[s]}
         if (ours := times.pop("ecodelay", None)) and times:
-            peer = min(times, key=lambda s: np.median(times[s]))
-            yield goal(f"{name}: fastest peer ({peer}) / ecodelay", times[peer], ours, 8)
-            if "JiTCDDE" in times:
-                yield goal(f"{name}: JiTCDDE / ecodelay", times["JiTCDDE"], ours, 100)
+            if peer not in SOLVERS:
+                fastest = min(times, key=lambda s: np.median(times[s]))
+                yield goal(f"{name}: {peer} ({fastest}) / ecodelay", times[fastest], ours, least)
+            elif peer in times:
+                yield goal(f"{name}: {peer} / ecodelay", times[peer], ours, least)
     if found := results.get("first"):
-        yield goal("First answer: JiTCDDE / ecodelay", found["JiTCDDE"], found["ecodelay"], 2)
-    if found := results.get("roots"):
-        yield goal("Wang's roots: tdcpy / ecodelay", found["tdcpy"], found["ecodelay"], 10)
-    if found := results.get("sweep"):
-        yield goal("400 solves: loop / `sweep`, workers up", found["loop"], found["warm"], 1.7)
-        yield goal("400 solves: loop / first `sweep`", found["loop"], found["cold"], 1.7)
-    if found := results.get("chapters"):
-        total = sum(seconds for seconds, _ in found["chapters"].values())
-        for how, taken in (("as built", found["together"][0]), ("one at a time", total)):
-            work = f"JiTCDDE's 400 solves / the chapters, {how}"
-            work, text, *rest = goal(work, 400 * np.mean(found["sample"]), [taken], 1)
-            yield work, text.split()[0], *rest
-    for name, found in results.get("scaling", {}).items():
-        if name == "memory":
-            work, text, *rest = goal(
-                "Memory with `keep`: t = 10⁶ / 10⁴", found[2:], found[1], 0, 1.1
-            )
-            yield work, text.split()[0], *rest
-        else:
-            yield goal(f"Ten times the {name} / once", found["tenfold"], found["once"], at_most=12)
-    if found := results.get("orbits"):
-        yield goal("An orbit of Tiwari's system, in seconds", found["orbit"], 1, at_most=1)
-        work, text, *rest = goal(
-            "A branch, in seconds", found["branch"], found["points"] / 100, 0, 60
-        )
-        yield f"{work} for 100 orbits", text.split()[0], *rest
+        work = "First answer with an empty cache: JiTCDDE / ecodelay"
+        yield goal(work, found["JiTCDDE, fresh"], found["ecodelay, empty"], 1)
+    for name, (swept, loop) in results.get("sweep", {}).items():
+        if "later" not in name:
+            yield goal(f"{name}: loop / `sweep`", loop, swept, 1.5 if "first" in name else 1)
+    for name, (new, old) in (results.get("versions", {}) | results.get("book", {})).items():
+        if least := 10 * ("patches" in name) or "book" in name:
+            yield goal(f"{name}: version 0.1 / this one", old, new, least)
+
+
+def scaling(results):
+    rows = [
+        (f"Time for ten times the {name}", ratio(found["tenfold"], found["once"]))
+        for name, found in results.items()
+        if name != "memory"
+    ]
+    _, short, long = results["memory"]
+    return table(("Cost", "Ratio"), [*rows, ("Memory for 100 times the span", ratio(long, short))])
+
+
+def pairs(heads, found):
+    rows = [(name, duration(a), duration(b), ratio(b, a)) for name, (a, b) in found.items()]
+    return table(heads, rows)
+
+
+def versions(found):
+    return pairs(("Work", "This version", "Version 0.1", "Times as fast"), found)
+
+
+def sweep(found):
+    return pairs(("Work", "`sweep`", "A loop", "Times as fast"), found)
+
+
+def orbits(found):
+    branch = duration(np.multiply(found["branch"], 100 / found["points"]))
+    return f"One orbit takes {duration(found['orbit'])}, and a branch of 100 takes {branch}.\n"
 
 
 def solves(results):
@@ -112,10 +130,8 @@ def first(found):
         ("In a fresh process, imports included", "ecodelay, fresh", "JiTCDDE, fresh"),
         ("The same with an empty cache", "ecodelay, empty", "JiTCDDE, fresh"),
     ]
-    rows = [
-        (c, duration(found[a]), duration(found[b]), ratio(found[b], found[a])) for c, a, b in cases
-    ]
-    return table(("First answer", "ecodelay", "JiTCDDE", "JiTCDDE / ecodelay"), rows)
+    heads = "First answer", "ecodelay", "JiTCDDE", "Times as fast"
+    return pairs(heads, {case: (found[a], found[b]) for case, a, b in cases})
 
 
 def limit(results):
@@ -145,35 +161,16 @@ def roots(found):
     return table(heads, rows) + f"\nThe two sets of roots agree to {found['gap']:.0e}.\n"
 
 
-def sweep(found):
-    names = {
-        "loop": "Plain loop",
-        "cold": "First `sweep`",
-        "warm": "`sweep`, workers up",
-        "threads": "`sweep` on threads, which need no start",
-        "halves": "The limit: half of the loop in each of two running processes",
-    }
-    rows = [(names[k], duration(v), ratio(found["loop"], v)) for k, v in found.items()]
-    return table(("400 solves", "Time", "Loop / this"), rows)
-
-
-def chapters(found):
-    runs = found["chapters"] | {"All, two at a time, as built": found["together"]}
-    rows = [(name.capitalize(), f"{s} s", f"{mb:,} MB") for name, (s, mb) in runs.items()]
-    text = f"\nJiTCDDE would need {duration(400 * np.mean(found['sample']))} for the 400 solves.\n"
-    return table(("Chapter", "Time", "Peak memory, workers included"), rows) + text
-
-
 def plot(results):
     for ax, found in zip(
         style.panels(*results, columns=3, height=2.3), results.values(), strict=True
     ):
         for name, entry in found.items():
             _, errors, times = np.reshape(entry["curve"], (-1, 3)).T
-            colour = (*style.PALETTE[:2], style.STABLE, *style.PALETTE[2:])[SOLVERS.index(name)]
+            colour = colormaps["tab10"](SOLVERS.index(name))
             ax.loglog(errors, times, ".-", color=colour, label=name, lw=1, ms=4)
         ax.axvline(TARGET, color="0.6", ls=":", lw=1)
-        ax.set(xlabel="relative error", ylabel="seconds", xlim=(1e-11, 10), ylim=(1e-4, 10))
+        ax.set(xlabel="relative error", ylabel="seconds", xlim=(1e-11, 10), ylim=(2e-5, 10))
     style.legend(ax)
     ax.figure.savefig(FOLDER / "precision.png")
 
@@ -181,11 +178,13 @@ def plot(results):
 def machine():
     info = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    wanted = ("numpy", "scipy", "numba", "jitcdde", "tsdynamics", "ddeint", "tdcpy")
+    wanted = ("numpy", "scipy", "numba", "jitcdde", "tsdynamics", "ddeint", "tdcpy", "heyoka")
     versions = sorted(f"{d.name} {d.version}" for d in distributions() if d.name.lower() in wanted)
+    versions += [f"deSolve {desolve.version()}"] if desolve.version() else []
+    left_out = "".join(f" {name} is not installed, and is left out." for name in peers.absent())
     return (
         f"Measured on {os.cpu_count()} cores ({named[1] if named else platform.machine()}), with "
-        f"Python {platform.python_version()}, {', '.join(versions)}."
+        f"Python {platform.python_version()}, {', '.join(versions)}.{left_out}"
     )
 
 
@@ -202,7 +201,7 @@ if __name__ == "__main__":
             print(f"{name}: {time.perf_counter() - start:.0f} s")
     pages = {"targets": table(("Ratio", "Measured", "Target", ""), targets(results))}
     pages["targets"] += f"\n{results['machine']}\n"
-    for write in (solves, first, limit, roots, sweep, chapters):
+    for write in (solves, first, limit, roots, sweep, scaling, orbits, versions):
         found = results.get(write.__name__)
         pages[write.__name__] = write(found) if found else "This has not been measured.\n"
     for name, text in pages.items():

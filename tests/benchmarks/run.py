@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 VENV = ROOT / ".venv-bench"
-SECTIONS = ("solves", "first", "limit", "roots", "sweep", "scaling", "orbits", "chapters")
+SECTIONS = ("solves", "first", "limit", "roots", "sweep", "scaling", "orbits", "versions", "book")
 
 
 def install(python):

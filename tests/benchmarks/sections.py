@@ -2,27 +2,26 @@
 
 import ctypes
 import inspect
+import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
 import uuid
-from dataclasses import replace
+from collections import defaultdict
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-import joblib
 import numba
 import numpy as np
 import peers
 import precision
 import tdcpy
-from joblib.externals.loky import get_reusable_executor
 from problems import MACKEY_GLASS, PROBLEMS, TIWARI
-from timing import in_turn, seconds
+from timing import ROUNDS, in_turn, seconds
 
 import ecodelay as ed
 from ecodelay.integrators.native import call
@@ -32,7 +31,11 @@ from ecodelay.models import tiwari, wang
 from ecodelay.stability.linear import jacobians
 
 HERE = Path(__file__).parent
-DELAYS = np.linspace(1, 60, 400)
+FIRST_RELEASE = "9235bc6"
+COMPILE = """import ecodelay as ed
+for method in ("explicit", "stiff"):
+    ed.solve(ed.Model("x' = -x(t - 1)"), 1, 3, method=method)(2)"""
+LOGISTIC = ed.Model("N' = 0.1*N*(1 - N(t - 2))")
 WALL = {"clock": time.perf_counter, "rounds": 3}
 
 
@@ -150,34 +153,43 @@ def roots(_):
     }
 
 
+def run_script(name, *arguments, **settings):
+    """Run a script of this folder in a new process, and read the JSON that it prints."""
+    command = [sys.executable, HERE / name, *map(str, arguments)]
+    return json.loads(subprocess.check_output(command, env=os.environ | settings))
+
+
 def sweep(results):
-    function = final_state(results)
-    parallel = partial(ed.sweep, function, TIWARI.model, {"tau3": DELAYS}, progress=False)
-    times = {"loop": [], "cold": [], "warm": [], "threads": [], "halves": []}
-    timed = partial(seconds, clock=time.perf_counter)
+    """Each round is a new process. Its first solve loads the stepper, off the clock."""
+    run = partial(run_script, "first_sweep.py", 10 ** -level(results))
+    order = ["loop 1", "sweep 400", "loop 400", "sweep 400", "sweep 40", "loop 40"]
+    rounds = np.transpose([run(*order, "sweep 4", "loop 4") for _ in range(7)]).tolist()
+    _, first, loop, later, *small = rounds
 
-    def loop(delays):
-        return [function(TIWARI.model.replace(tau3=delay)) for delay in delays]
+    def uncached(work):
+        with tempfile.TemporaryDirectory() as folder:
+            return run(work, NUMBA_CACHE_DIR=folder)[0]
 
-    def halves():  # the limit: two running processes get half of the loop each
-        joblib.Parallel(2, max_nbytes=None)(joblib.delayed(loop)(DELAYS[k::2]) for k in (0, 1))
-
-    for _ in range(9):
-        get_reusable_executor(reuse=True).shutdown()
-        times["cold"].append(timed(partial(parallel, workers=2)))
-        times["warm"].append(timed(partial(parallel, workers=2)))
-        times["loop"].append(timed(partial(loop, DELAYS)))
-        with joblib.parallel_config(backend="threading"):
-            times["threads"].append(timed(partial(parallel, workers=2)))
-        halves()  # the new workers import this benchmark's modules
-        times["halves"].append(timed(halves))
-    return times
+    empty = np.transpose([(uncached("sweep 400"), uncached("loop 400")) for _ in range(3)])
+    return {
+        "400 solves, the first sweep of a process": (first, loop),
+        "400 solves, a later sweep": (later, loop),
+        "400 solves, with an empty cache": empty.tolist(),
+        "40 solves": small[:2],
+        "4 solves": small[2:],
+    }
 
 
 def scaling(results):
     """Ten times the work, in one process; and the memory of a long run."""
     function, model, serial = final_state(results), TIWARI.model, {"workers": 1, "progress": False}
-    solution = ed.solve(model, 0.5, 5000)
+    solution, days = ed.solve(model, 0.5, 5000), np.arange(10_951)
+    weather = ed.series(days, np.random.default_rng(1).uniform(0.5, 1, len(days)))
+    warmed = ed.Model("N' = 0.1*N*(T - N(t - 2))", inputs={"T": weather})
+
+    def cull(state):
+        return 0.99 * state
+
     works = {
         "span": lambda k: ed.solve(model, 0.5, 5000 * k),
         "grid": lambda k: ed.sweep(
@@ -187,6 +199,10 @@ def scaling(results):
             lambda m: function(m)[0], model, {"k": (4, 6), "tau3": (25, 35)}, 10 * k, **serial
         ),
         "output times": lambda k: solution(np.linspace(0, 5000, 20_000 * k)),
+        "daily data (30 years)": lambda k: ed.solve(warmed, 1, 1095 * k),
+        "jumps (1,000)": lambda k: ed.solve(
+            LOGISTIC, 1, 100 * k, jumps=[(day + 0.5, cull) for day in range(100 * k)]
+        ),
     }
     found = {"memory": []}
     for name, work in works.items():
@@ -214,21 +230,35 @@ def orbits(_):
     return times | {"points": len(branches[0].points)}
 
 
-def chapters(results):
-    """The chapters in the book's own environment, and JiTCDDE on a sample of the sweep."""
-    found, sample, digits = {}, [], level(results, "JiTCDDE")
-    names = sorted(path.stem for path in (HERE.parents[1] / "book" / "papers").glob("*.ipynb"))
+@contextmanager
+def checkout(commit):
+    """Unpack a commit of this repository into a folder that lasts as long as the block."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=HERE.parents[1])
+        subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
+        yield Path(folder)
 
-    def run(*names):
-        command = [os.environ["BOOK_PYTHON"], HERE / "chapter.py", *names]
-        settings = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
-        line = subprocess.run(command, env=settings, check=True, stdout=subprocess.PIPE).stdout
-        for delay in DELAYS[20::40]:  # after each run, since the machine's speed drifts
-            problem = replace(TIWARI, model=TIWARI.model.replace(tau3=delay))
-            vars(problem)["reference"] = TIWARI.reference  # for the same atol
-            sample.append(seconds(partial(peers.with_jitcdde(problem)["compiled"], digits)))
-        return [int(n) for n in re.search(rb"(\d+) s, \D+(\d+) MB", line).groups()]
 
-    for name in names:
-        found[name] = run(name)
-    return {"chapters": found, "together": run(*names), "sample": sample}
+def versions(results):
+    """This library beside version 0.1. The slow cases run once."""
+    levels = json.dumps({problem.name: level(results, problem=problem) for problem in PROBLEMS})
+    found = defaultdict(lambda: ([], []))
+    with checkout(FIRST_RELEASE) as old:
+        for arguments in [*[levels] * ROUNDS, "rings"]:
+            for k, settings in enumerate(({}, {"PYTHONPATH": str(old / "lib")})):
+                for name, taken in run_script("versions.py", arguments, **settings).items():
+                    found[name][k].append(taken)
+    return found
+
+
+def book(_):
+    """Build the last commit's book and that of version 0.1, each with its stepper compiled."""
+    python, times = os.environ["BOOK_PYTHON"], []
+    for commit in ("HEAD", FIRST_RELEASE):
+        with checkout(commit) as folder:
+            settings = os.environ | {"PYTHONPATH": str(folder / "lib")}
+            run = partial(subprocess.run, env=settings, check=True, stdout=subprocess.DEVNULL)
+            run([python, "-c", COMPILE])
+            build = partial(run, [python, "-m", "ecodelay", "build", folder])
+            times.append([seconds(build, time.perf_counter)])
+    return {"Building the book": times}

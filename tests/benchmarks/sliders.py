@@ -60,7 +60,10 @@ def machine(browser):
 
 
 def main(given):
-    pages = [Path(name) for name in given] or sorted(BUILT.glob("book/papers/*.html"))
+    pages = [Path(name) for name in given] or [
+        *sorted(BUILT.glob("book/papers/*.html")),
+        *BUILT.glob("book/synthesis.html"),
+    ]
     with chromium() as browser:
         results = [result for page in pages for result in measure(browser, page)]
         where = machine(browser)

@@ -5,7 +5,14 @@ import time
 ROUNDS = 5
 
 
-def seconds(work, clock=time.process_time, at_least=0.05):
+ELSEWHERE = [0.0]  # the processor time that a peer has used in a process of its own
+
+
+def processor_time():
+    return time.process_time() + ELSEWHERE[0]
+
+
+def seconds(work, clock=processor_time, at_least=0.05):
     """Give the mean time of a call, repeating a short one."""
     start, calls = clock(), 0
     while not calls or clock() - start < at_least:

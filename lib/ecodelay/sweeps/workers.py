@@ -5,6 +5,7 @@ Where it is safe they are forks, which start at once with the caller's code, dat
 
 from __future__ import annotations
 
+import math
 import multiprocessing
 import queue
 import signal
@@ -14,7 +15,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,10 @@ from .parcel import Outcome, Parcel, Report, pack
 Point = tuple[int, Model]
 # Long enough to bury the cost of sending a batch, and short enough that no worker idles for long.
 BATCH_SECONDS = 0.05
+# Workers take about a third of this to start and stop, so the caller does less work by itself.
+WORTH_SHARING_SECONDS = 0.1
+# With this many points for each job, little is lost by timing one before the workers start.
+_ENOUGH_TO_TIME = 8
 # A fork has none of its parent's threads, and these would wait for theirs for ever.
 _FORK_UNSAFE = ("jax", "polars", "tensorflow", "torch")
 
@@ -54,6 +59,8 @@ class Pool:
     def __init__(self, parcel: Parcel, todo: deque[Point], size: int, joins: bool) -> None:
         self.parcel, self.todo, self.size, self.joins = parcel, todo, size, joins
         self._unfinished = len(todo)
+        timed = joins and len(todo) >= _ENOUGH_TO_TIME * (size + 1)
+        self._work_left = 0.0 if timed else math.inf  # in seconds, at the pace of the last point
         self._suspects: deque[Point] = deque()  # from a batch whose worker died; tried one by one
         self._reports: queue.SimpleQueue[tuple[list[Point], Any]] = queue.SimpleQueue()
         self._workers: list[tuple[Any, threading.Thread]] = []
@@ -62,10 +69,12 @@ class Pool:
         """Yield each outcome, and whether the caller computed it."""
         before = self.parcel.state()
         try:
-            with threadpool_limits(1):
-                for _ in range(self.size):
-                    self._start()
+            with ExitStack() as stack:
                 while self._unfinished:
+                    if not self._workers and self._work_left >= WORTH_SHARING_SECONDS:
+                        stack.enter_context(threadpool_limits(1))
+                        for _ in range(self.size):
+                            self._start()
                     for outcome, own in self._next():
                         self._unfinished -= 1
                         yield outcome, own
@@ -80,7 +89,9 @@ class Pool:
     def _next(self) -> Iterator[tuple[Outcome, bool]]:
         """Compute one point here, or else take in what a worker has to say."""
         if self.joins and self._reports.empty() and (points := _take(self.todo.popleft, 1)):
+            start = time.perf_counter()
             outcome = self.parcel.attempt(*points[0])
+            self._work_left = (time.perf_counter() - start) * len(self.todo)
             cause = outcome.cause or pack(outcome).cause  # as if a worker had computed it
             yield Outcome(outcome.k, None, cause) if cause else outcome, True
             return
