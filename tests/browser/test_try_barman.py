@@ -64,6 +64,17 @@ def test_either_effort_ends_the_cycle_and_then_the_predator(figure, effort, enou
     assert predator < 1e-6 and prey > 0.05
 
 
+def test_the_cycle_shrinks_to_nothing_at_the_first_tick(figure):
+    view, swings = figure("barman", "E"), []
+    for effort in (0.1, 0.25, 0.32, 0.34):
+        view.type(E1=effort)
+        assert view.stability() == "unstable"
+        swings.append(view.swing()[0])
+    assert swings == sorted(swings, reverse=True) and swings[-1] < swings[0] / 4
+    view.type(E1=0.36)
+    assert fades(view)
+
+
 def test_the_button_gives_the_equilibrium_printed_under_figure_4b(figure):
     view = figure("barman", "E")
     view.press("Figure 4(b)")

@@ -5,6 +5,7 @@ from functools import partial
 import sympy as sp
 
 import ecodelay as ed
+from ecodelay.models.barman import base
 
 from . import symbols as s
 from .symbols import (
@@ -112,7 +113,7 @@ def linearisation(paper: ed.Paper) -> None:
     _check(
         paper, "equation-4", printed, [entry for m in s.jacobians() for entry in m], f
     )
-    m = s.base.symbolic.characteristic_matrix(lam).subs(s.at_rest())
+    m = base.symbolic.characteristic_matrix(lam).subs(s.at_rest())
     determinant = m[0, 0] * m[1, 1] - m[0, 1] * m[1, 0]
     _check(paper, "equation-5", [s.characteristic().subs(PRINTED)], determinant, f)
 

@@ -11,6 +11,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 import ecodelay as ed
+from ecodelay.models.barman import base
 
 from . import symbols as s
 
@@ -29,16 +30,14 @@ EFFORTS = {"E1": ("E1",), "E2": ("E2",), "both": ("E1", "E2")}
 
 @cache
 def _compiled(*formulas: s.Expr) -> Callable[..., Any]:
-    names = [s.x, s.y, *s.base.symbolic.parameters]
+    names = [s.x, s.y, *base.symbolic.parameters]
     function: Callable[..., Any] = sp.lambdify(names, formulas, cse=True)
     return function
 
 
 def on_grid(formulas: list[s.Expr], params: Mapping[str, Any], state: Any) -> Array:
     """Evaluate formulas where the parameters and the state may be arrays."""
-    values = _compiled(*formulas)(
-        *state, *(params[n] for n in s.base.system.parameters)
-    )
+    values = _compiled(*formulas)(*state, *(params[n] for n in base.system.parameters))
     return np.array(np.broadcast_arrays(*values), dtype=float)
 
 

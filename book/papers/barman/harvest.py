@@ -5,6 +5,7 @@ from functools import cache, partial
 import sympy as sp
 
 import ecodelay as ed
+from ecodelay.models.barman import base
 
 from . import second
 from . import symbols as s
@@ -241,7 +242,7 @@ def strong_competition(paper: ed.Paper) -> None:
         ("section-4.1.4-no-effect", "E1", {"m3": 0.3, "gamma": 1}),
         ("section-4.2.4-no-effect", "E2", {"m3": 0.3, "gamma": 0.1}),
     ):
-        check_never_upset(paper, claim, s.base.replace(changes), effort)
+        check_never_upset(paper, claim, base.replace(changes), effort)
     paper.check(
         "section-4.1.3-competition",
         competition_helps(),
@@ -263,5 +264,5 @@ def limits(paper: ed.Paper) -> None:
     }
     for claim, (effort, sets) in cases.items():
         paper.check(
-            claim, [exact_limit(s.base.replace(changes), effort) for changes in sets]
+            claim, [exact_limit(base.replace(changes), effort) for changes in sets]
         )
