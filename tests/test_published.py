@@ -5,9 +5,9 @@ hand, in other projects' test sets, examples and manuals.
 """
 
 import sys
-from pathlib import Path
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,9 +16,10 @@ from numpy import arccos, cos, exp, log, pi, sin, sqrt
 from scipy.special import ellipk, lambertw
 
 import ecodelay as ed
-
-TABLE = Path(__file__).parents[1] / "book" / "methods" / "trust" / "known.txt"from ecodelay.continuation.collocation import Collocation
+from ecodelay.continuation.collocation import Collocation
 from ecodelay.continuation.mesh import Mesh
+
+TABLE = Path(__file__).parents[1] / "book" / "methods" / "trust" / "known.txt"
 
 
 class Case(NamedTuple):
@@ -260,7 +261,7 @@ def report():
         error, case = max(among, key=lambda pair: pair[0])
         lines.append(f"{which}: {error:.1e} ({case.name}).")
     print("\n".join(lines))
-    lines += ["", "```{dropdown} All cases", "| Case | Source | Error | Allowed |", "|---" * 4 + "|"]
+    lines += ["", "```{dropdown} All cases", "| Case | Source | Error | Allowed |\n|-|-|-|-|"]
     lines += [f"| {c.name} | {c.source} | {error:.1e} | {c.tolerance:.0e} |" for error, c in errors]
     TABLE.write_text("\n".join([*lines, "```", ""]), "utf-8")
     return passed == len(CASES)

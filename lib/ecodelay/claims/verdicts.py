@@ -19,7 +19,6 @@ WORDS = {
     "empty": "True, but empty",
     "uncheckable": "Cannot be checked",
 }
-_FOR_EXPERTS = "For readers with the paper open"
 _END = "<!--end of claim-->"
 
 
@@ -43,7 +42,8 @@ def sentence(record: Record, name: str, outcome: Outcome) -> Shown:
     summary = f"{escape(values)} {typeset(outcome.evidence, maths)}".strip()
     evidence = (summary and f"<p>{summary}</p>") + _notes(outcome.notes, "ul")
     ground, where = _grounds([outcome]), f'<b class="where">{escape(claim.where)}</b>'
-    source = f"The paper says ({where}):" if record.authors else f"{where}."
+    article = "its " if claim.where.isalpha() else ""  # as for the Abstract
+    source = f"The paper says, in {article}{where}:" if record.authors else f"{where}."
     old = "".join(f'<span id="{anchor(former)}"></span>' for former in claim.formerly)
     words = [claim.says, values, *(note.text for note in outcome.notes), outcome.evidence]
     return Shown(
@@ -53,6 +53,10 @@ def sentence(record: Record, name: str, outcome: Outcome) -> Shown:
         f"{typeset(why, maths)} {typeset(doubt)} "
         f"{fold(ground, evidence, 'evidence') or f'<small>{ground}</small>'}</div>{_END}",
     )
+
+
+def _for_experts(record: Record) -> str:
+    return "For readers with the paper open" if record.authors else "The checks"
 
 
 def _grounds(outcomes: Iterable[Outcome]) -> str:
@@ -91,7 +95,7 @@ def group(record: Record, subject: str, folded: bool, outcomes: Mapping[str, Out
     if folded:
         causes = sum(not hidden.keys().isdisjoint(f.claims) for f in record.findings.values())
         tally = f", with {counted(causes, 'correction')}" if causes else ""
-        html = fold(f"{_FOR_EXPERTS}. {title}{tally}.", inside, "aside") + others
+        html = fold(f"{_for_experts(record)}. {title}{tally}.", inside, "aside") + others
     else:
         summary = f'{title}: <b class="word">{_holding(len(hidden), bool(rest))}</b>.'
         html = others + fold(summary, inside, "verdict is-reproduced")
@@ -124,7 +128,7 @@ def theorem(record: Record, name: str, outcomes: Mapping[str, Outcome]) -> Shown
         f'<div class="theorem is-{answer.replace(" ", "-")}" id="{anchor(name, "stated")}">'
         f'<div class="says"><b>{escape(label)}.</b> {typeset(stated.says, maths)}</div>'
         f'<div class="answer">{finding}</div>{_sentences(record, moved).html}'
-        f"{fold(_FOR_EXPERTS, _sentences(record, calm).html, 'aside')}</div>",
+        f"{fold(_for_experts(record), _sentences(record, calm).html, 'aside')}</div>",
     )
 
 

@@ -24,9 +24,9 @@ class ChartPicture {
     this.sliders = chart.sliders.map((k) => figure.sliders[k]);
     this.marks = chart.marks.map((mark, k) => ({ ...mark, shape: shapes[k % shapes.length] }));
     const [stable, unstable, absent] = chart.regions;
-    const keys = [["region", stable, scene.stable_colour], ["blank", unstable]].filter(([, label]) => label);
+    const keys = [["region", stable, scene.stable_colour], ["blank", unstable]];
     keys.push(...this.marks.map(({ shape, label, colour }) => [shape, label, colour]));
-    if (chart.gaps && absent) keys.push(["region", absent]);
+    if (chart.gaps) keys.push(["region", absent]);
     const [across, up] = this.sliders.map((slider) => slider.label);
     this.panel = panel("plane chart", `Stability chart of ${up} against ${across}`, keys);
     this.dot = element(

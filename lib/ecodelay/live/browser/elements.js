@@ -27,7 +27,7 @@ function say(target, text) {
 // A canvas under its legend. `keys` are [shape, label, colour]; `colour(k)` is the kth as shown.
 function panel(kind, description, keys) {
   const swatches = keys.map(([shape, , colour]) => element("i", { "data-key": shape, ...tinted(colour) }));
-  const entries = keys.map(([, label], k) => element("span", {}, swatches[k], label));
+  const entries = keys.map(([, label], k) => element("span", label ? {} : { hidden: "" }, swatches[k], label));
   const canvas = element("canvas", { role: "img", "aria-label": description });
   const plot = element("div", { class: "plot" }, canvas);
   const root = element("div", { class: `panel ${kind}` }, element("div", { class: "keys" }, ...entries), plot);
