@@ -3,12 +3,12 @@ root: book/index
 parts:
   - caption: Papers
     chapters:
+      - file: book/papers/wang
+        title: "Wang: fear and two delays"
       - file: book/papers/barman
         title: "Barman: harvest and delay"
       - file: book/papers/azizah
         title: "Azizah: refuge and parasite"
-      - file: book/papers/wang
-        title: "Wang: fear and two delays"
       - file: book/papers/tiwari
         title: "Tiwari: fear, refuge and packs"
       - file: book/papers/hamid

@@ -115,6 +115,15 @@ def test_in_print_each_live_figure_is_its_still(visit, name):
     assert tab.page.locator("article input:visible, .ecodelay-downloads:visible").count() == 0
 
 
+def test_the_front_page_opens_on_a_live_figure_and_keeps_its_addresses(visit):
+    if not PAGES:
+        missing(f"There is no built book in {BUILT}. Run `make book` first.")
+    page = visit((BUILT / "book/index.html").as_uri(), viewport={"width": 1280, "height": 800}).page
+    box = page.locator(".ecodelay-explorer").bounding_box()
+    assert box["y"] + box["height"] < 800
+    assert page.locator("#the-verdicts, #the-scoreboard").count() == 2
+
+
 @pytest.mark.parametrize("query", ["10.88", "Theorem 5.7"])
 def test_search_finds_a_number(visit, query):
     if not PAGES:
