@@ -114,12 +114,13 @@ def _chart(scene: Scene) -> dict[str, Any] | None:
     """Trace the chart's regions, in shares of the two sliders' ranges."""
     if scene.chart is None:
         return None
-    shares = [
+    across, up = (
         (values - scene.sliders[name][0]) / np.ptp(scene.sliders[name])
         for name, values in scene.chart.grid.items()
-    ]
+    )
+    short = any(shares[0] > 0 or shares[-1] < 1 for shares in (across, up))
     growth = np.ma.masked_invalid(scene.chart.growth.T)
-    tracer = contour_generator(*shares, growth, line_type="Separate", fill_type="OuterOffset")
+    tracer = contour_generator(across, up, growth, line_type="Separate", fill_type="OuterOffset")
 
     def outlines(below: float) -> list[Array]:
         filled: Any = tracer.filled(-np.inf, below)
@@ -135,7 +136,7 @@ def _chart(scene: Scene) -> dict[str, Any] | None:
     return {
         "sliders": [list(scene.sliders).index(name) for name in scene.chart.grid],
         "regions": scene.regions,
-        "gaps": bool(growth.count() < growth.size or any(s[0] > 0 or s[-1] < 1 for s in shares)),
+        "gaps": bool(growth.count() < growth.size or short),
         "marks": [
             {"label": label, "colour": colour_of(label), "points": points}
             for label, points in scene.marks.items()

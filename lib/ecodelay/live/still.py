@@ -24,8 +24,8 @@ _LEGEND_ROW = 0.06  # of the figure's height
 def draw(scene: Scene, solution: Solution) -> bytes:
     """Give a PNG of the time series, beside the chart or the phase portrait."""
     labels = {name: _literal(label) for name, label in scene.labels.items()}
-    with mpl.rc_context(plots.STYLE):
-        figure, image = Figure(layout="none"), BytesIO()
+    with mpl.rc_context(plots.STYLE), mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure, image = Figure(), BytesIO()
         if scene.chart:
             plane, series = figure.subplots(1, 2, width_ratios=(2, 3))
             _chart(scene, solution, plane)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from ..errors import ModelError
@@ -49,13 +51,15 @@ def stability_region(
     if x.shape != (len(intervals),) or len(x) < 2:
         raise ModelError("a stability region needs two or more values, and intervals for each.")
     ax, borders = ax or panels()[0], np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
+    parts = []
     for _, group in groupby(range(len(x)), key=lambda k: len(intervals[k])):
         run = list(group)
         # A run of columns with equally many intervals reaches halfway to its neighbours.
         xs = np.concatenate([borders[run[:1]], x[run], borders[run[-1] + 1 :][:1]])
         for band in zip(*(intervals[k] for k in [run[0], *run, run[-1]]), strict=True):
             low, high = np.transpose(band)
-            ax.fill_between(xs, low, high, color=STABLE, alpha=0.22, linewidth=0, label="stable")
+            outline = np.column_stack([[*xs, *xs[::-1], xs[0]], [*low, *high[::-1], low[0]]])
+            parts.append(Path(outline, closed=True))
             for edge in (low, high):
                 inner = np.convolve((edge > 0) & (edge < up_to), [1, 1, 1], "same") > 0
                 ax.plot(xs, np.where(inner, edge, np.nan), color=STABLE)
@@ -63,6 +67,11 @@ def stability_region(
             ends = np.sort(np.ravel([*intervals[run[0] - 1], *intervals[run[0]]]))
             for pair in ends.reshape(-1, 2):
                 ax.plot(xs[[0, 0]], pair, color=STABLE)
+    if parts:  # as one path, or a seam could show where two parts meet
+        whole: Any = Path.make_compound_path(*parts)
+        shade = PolyCollection([], color=STABLE, alpha=0.22, linewidth=0, label="stable")
+        shade.set_verts_and_codes([whole.vertices], [whole.codes])
+        ax.add_collection(shade)
     ax.set(xlim=(x[0], x[-1]), ylim=(0, up_to), xlabel=as_typed(xlabel), ylabel=as_typed(ylabel))
     return ax
 

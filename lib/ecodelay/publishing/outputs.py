@@ -54,6 +54,7 @@ def _drop_thebe(app: Any, page: str, template: str, context: Any, doctree: Any) 
 def setup(app: Any) -> dict[str, bool]:
     """Register the extension."""
     app.setup_extension("ecodelay.publishing.figures")
+    app.setup_extension("sphinx.ext.napoleon")  # the docstrings are in NumPy's style
     app.add_search_language(_Search)
     app.connect("doctree-read", _describe_stills)
     app.connect("html-page-context", _choose_assets, priority=100)  # before MathJax's own
