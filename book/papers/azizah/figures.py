@@ -110,6 +110,7 @@ def collapse(branch: ed.Branch, reach: float) -> None:
     """Draw the predators and the healthy prey along a branch, beside those of E₃."""
     alone = without_predators(branch.points[0].model)[2]
     (fold,) = branch.special
+    last = np.asarray(fold.state)
     back = ed.interior_equilibria(fold.model.replace(gamma1=reach))[-1]
     axes = plots.panels("predators", "healthy prey", height=3)
     for ax, name, level in zip(axes, "PS", alone[[2, 0]], strict=True):
@@ -119,13 +120,13 @@ def collapse(branch: ed.Branch, reach: float) -> None:
         ax.set_xlim(0, 1.1)
         row = fold.model.states.index(name)
         for x, start, stop, word in [
-            (fold.value, fold.state[row], level, " collapse"),
+            (fold.value, last[row], level, " collapse"),
             (reach, level, back[row], " return"),
         ]:
             arrow = {"arrowstyle": "->", "color": plots.INK, "linewidth": 0.8}
             ax.annotate("", (x, stop), (x, start), arrowprops=arrow)
             ax.text(x, (start + stop) / 2, word, size=9)
-        ax.plot(fold.value, fold.state[row], "o", color=plots.INK, ms=4, label="fold")
+        ax.plot(fold.value, last[row], "o", color=plots.INK, ms=4, label="fold")
     ax.plot([], [], color=plots.INK, label="stable")
     ax.plot([], [], "--", color=plots.INK, label="unstable")
     ax.plot([], [], color=GREY, label="without predators")
