@@ -16,7 +16,7 @@ import ecodelay as ed
 RATES = sp.symbols("r alpha1 alpha2 eta e1 e2 m d1 d2 d3")
 STATES = sp.symbols("x1 x2 x3")
 PAST = sp.symbols("y1 y2 y3")  # the states one delay ago
-CONSTANTS = sp.symbols("tau p q s c w epsilon")
+CONSTANTS = sp.symbols("tau p q k c w epsilon")
 
 
 def always(conclusion: Any, *given: Any) -> ed.Fact:

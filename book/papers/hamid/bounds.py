@@ -22,7 +22,7 @@ from .motion import cycle
 
 r, alpha1, alpha2, eta, e1, e2, m, d1, d2, d3 = RATES
 x1, x2, x3 = STATES
-tau, p, q, s, c, w, epsilon = CONSTANTS
+tau, p, q, crowding, c, w, epsilon = CONSTANTS
 t = sp.Symbol("t")
 _LARGE_BIRTH_RATE = 250  # from here on, K* is too few infected prey to hold the healthy
 _ENCOUNTERS = (eta, alpha1, alpha2, m)  # the rates that depend on the unit of density

@@ -22,7 +22,7 @@ from .precise import YEAR
 
 r, alpha1, alpha2, eta, e1, e2, m, d1, d2, d3 = RATES
 x1, x2, x3 = STATES
-tau, p, q, s, c, w, epsilon = CONSTANTS
+tau, p, q, crowding, c, w, epsilon = CONSTANTS
 t = sp.Symbol("t")
 
 
@@ -130,7 +130,7 @@ def existence(paper: ed.Paper, model: ed.Model) -> None:
 
 def _squeezed(limit: Any, condition: Any) -> ed.Fact:
     """Prove that under `condition` each positive solution of the lemma's equation has `limit`."""
-    rate = p * w - q * c - s * c**2  # c is the present value, and w the past one
+    rate = p * w - q * c - crowding * c**2  # c is the present value, and w the past one
     steady = rate.subs(w, c)
     steps = {
         "The rate rises with the past value, so solutions keep their order": always(
@@ -152,7 +152,7 @@ def lemma(paper: ed.Paper) -> None:
     """Prove the lemma that the paper quotes."""
     paper.check(
         "lemma-persists",
-        _squeezed((p - q) / s, p > q),
+        _squeezed((p - q) / crowding, p > q),
         variant=lambda: _squeezed(0, p > q),
     )
     paper.check(
@@ -170,6 +170,6 @@ def persistence(paper: ed.Paper) -> None:
         ed.disproof(
             {r"If $\epsilon_2 \ge p - q$, any constant $c$ meets (10)": constant_meets}
         ),
-        corrected=_squeezed((p - q) / s, p > q),
-        variant=lambda: _squeezed((p + q) / s, p > q),
+        corrected=_squeezed((p - q) / crowding, p > q),
+        variant=lambda: _squeezed((p + q) / crowding, p > q),
     )
