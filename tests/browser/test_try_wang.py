@@ -53,7 +53,7 @@ def test_no_delay_of_the_middle_predator_alone_is_unstable(figure):
 
 
 def test_the_window_of_cycles_closes_and_another_opens(figure):
-    view = figure("wang", "D")
+    view = figure("wang", "E")
     assert cycles(view)
     view.type(tau1=19)
     assert fades(view)
@@ -66,20 +66,20 @@ def test_the_window_of_cycles_closes_and_another_opens(figure):
     [("Figure 8", "stable"), ("Figure 11", "stable"), ("Figure 12", "unstable")],
 )
 def test_the_buttons_give_what_the_paper_says_of_its_figures(figure, panel, said):
-    view = figure("wang", "D")
+    view = figure("wang", "E")
     view.press(panel)
     assert view.stability() == said
 
 
 def test_a_longer_delay_refutes_theorem_5_8(figure):
-    view = figure("wang", "H")
+    view = figure("wang", "K")
     assert cycles(view)
     view.type(tau2=7)
     assert fades(view)
 
 
 def test_much_fear_removes_the_top_predator_and_little_lets_the_chain_cycle(figure):
-    view = figure("wang", "I")
+    view = figure("wang", "H")
     assert view.stability() == "stable"
     view.type(k=18)
     prey, middle, top = view.late()[:, -1]
@@ -90,7 +90,8 @@ def test_much_fear_removes_the_top_predator_and_little_lets_the_chain_cycle(figu
 
 
 def test_a_delay_saves_the_top_predator(figure):
-    view = figure("wang", "K")
-    assert view.late()[2].max() < 1e-12
-    view.press("A delay of 1")
+    view = figure("wang", "L")
     assert view.late()[2].min() > 0.1 and view.swing()[2] > 0.1
+    view.press("No delay")
+    prey, middle, top = view.late()[:, -1]
+    assert top < 1e-5 and min(prey, middle) > 1e-3

@@ -177,6 +177,7 @@ H1, H2, N1, N2 = d - A11, -d * A11, b22, b22 * A11 - b21 * a12
 _PRINTED_MARGIN = (
     v * e / (eta - p * e) - x2
 )  # positive if the printed first condition holds
+_CYCLING = base.replace(alpha=2, d=0.6, eta=0.25)  # E₂ is unstable without delay
 
 
 def pair(paper: ed.Paper) -> None:
@@ -204,7 +205,7 @@ def pair(paper: ed.Paper) -> None:
 
 
 def _pair_without_delay(paper: ed.Paper, splits: dict[str, ed.Fact]) -> None:
-    cycling, safe = base.replace(alpha=2, d=0.6, eta=0.25), base.replace(eta=0.2)
+    cycling, safe = _CYCLING, base.replace(eta=0.2)
     passes = [
         positive(test, enclosed(cycling, 2))
         for test in (_PRINTED_MARGIN, H1 + N1, H2 + N2)
@@ -251,7 +252,16 @@ def _pair_with_delay(paper: ed.Paper, splits: dict[str, ed.Fact]) -> None:
     ]
     stable = [n1 < 0, h1 + n1 > 0, h2 + n2 > 0]
     sine = h1 * n2 + n1 * (square - h2)  # of φτ₁, but for a positive factor
+    w = sp.Symbol("phi", real=True)
+    now = (lam**2 + h1 * lam + h2).subs(lam, sp.I * w)
+    delayed = (n1 * lam + n2).subs(lam, sp.I * w)
+    sizes = sp.expand(now * now.subs(w, -w) - delayed * delayed.subs(w, -w))
+    # exp(−iφτ₁) = −now/delayed, whose imaginary part is minus the sine.
+    angle = sp.expand(now * delayed.subs(w, -w)).coeff(sp.I)
     once = {
+        r"a root $i\varphi$ of (A.4) gives (A.10), and this sine of $\varphi\tau_1$": ed.compare(
+            [x.subs(square, w**2) for x in (crossing[1].lhs, w * sine)], [sizes, angle]
+        ),
         "(A.10) rises through each positive root: it has one, and roots cross to the right": always(
             2 * square + middle > 0, crossing
         ),
@@ -284,6 +294,13 @@ def _pair_with_delay(paper: ed.Paper, splits: dict[str, ed.Fact]) -> None:
         rf"yet $E_2$ is unstable at $\tau_1 = {between}$": ~certificate(
             afraid.replace(tau1=between), 2
         ).stable,
+        "the chain that refutes (i) meets the hypotheses with the right sign too": sp.And(
+            *(
+                positive(x, enclosed(_CYCLING, 2))
+                for x in (_PRINTED_MARGIN, N2**2 - H2**2)
+            )
+        ),
+        "yet it is unstable from the start": ~certificate(_CYCLING, 2).stable,
     }
     paper.check(
         "theorem-5.3-delayed",

@@ -21,6 +21,7 @@ from .characteristic import (
     TERMS,
     coefficients,
     cos,
+    direction,
     entries,
     gap,
     held,
@@ -32,6 +33,7 @@ from .printed import COS, PSI_1_TO_4, SIN, cosine_and_sine
 
 SYMBOL = {"tau1": "τ₁", "tau2": "τ₂"}
 FREQUENCIES = np.geomspace(1e-5, 1e3, 8000)  # between which a change of sign is sought
+HIGH = 8  # a frequency well above the rates of the paper's chain
 WIDTH = 1e-9  # of the ball round a frequency, relative: far above the error of floats
 
 
@@ -52,7 +54,6 @@ class Cut:
 
     model: ed.Model
     name: str
-    known: tuple[float, ...] = ()  # E*, if it need not be sought
 
     @property
     def other(self) -> str:
@@ -67,7 +68,7 @@ class Cut:
     @property
     def state(self) -> NDArray[np.float64]:
         """E*."""
-        return np.array(self.known) if self.known else rest(self.model)
+        return rest(self.model)
 
     def at(self, delay: float) -> ed.Model:
         """The model at one point of the line."""
@@ -116,6 +117,15 @@ class Cut:
         """SymPy's true if |U(0)| < |V(0)|."""
         return positive(MARGIN, self.balls)
 
+    def applies(self) -> ed.Fact:
+        """The hypothesis holds, and E* is stable all the way from no delay to the held one."""
+        return ed.proof(
+            {
+                "the hypothesis holds": self.hypothesis(),
+                "it is stable up to the held delay": _up_to_held(self).stable,
+            }
+        )
+
     def crossing(
         self, frequency: float, equation: sp.Expr = None
     ) -> tuple[sp.Basic, Balls]:
@@ -136,6 +146,29 @@ class Cut:
         )
         return changes_sign, balls
 
+    def only_rightward(self) -> sp.Basic:
+        """SymPy's true if |U|² − |V|² rises through each of its zeros, so no root crosses back.
+
+        Frequencies up to `HIGH` are halved into balls, until in each one the function has one sign
+        or its slope is positive. Beyond `HIGH` its leading term wins.
+        """
+
+        def sure(expression: sp.Expr, w: Any, angle: Any) -> bool:
+            balls = {**self.balls, phi: w, cos: angle.cos(), sin: angle.sin()}
+            return bool(ball(expression, balls) > 0)
+
+        def rises(low: float, high: float) -> bool:
+            w = arb(low).union(arb(high))
+            if any(sure(x, w, w * self.balls[held]) for x in signs):
+                return True
+            middle = (low + high) / 2
+            return high - low > 1e-4 and rises(low, middle) and rises(middle, high)
+
+        signs = gap(), -gap(), direction()
+        inverse = sp.expand(gap().subs(phi, 1 / phi) * phi**6)
+        beyond = sure(inverse, arb(0, 1 / HIGH), arb(0, 4))  # any angle
+        return sp.true if beyond and rises(0, HIGH) else sp.false
+
     def one_frequency(self, equation: sp.Expr = None) -> sp.Basic:
         """With the held delay zero: SymPy's true if the cubic in φ² has just one positive root.
 
@@ -149,6 +182,12 @@ class Cut:
         return sp.And(
             lowest(-K3) > 0, sp.Or(*(lowest(x) > 0 for x in (K1, -K2, -discriminant)))
         )
+
+
+@cache
+def _up_to_held(cut: Cut) -> ed.Certificate:
+    delay = cut.model.params[cut.other]
+    return ed.certify(cut.model, cut.state, {cut.other: (0, delay)} if delay else None)
 
 
 #: The paper's four cuts, in the order of Table 1, each with its printed threshold.

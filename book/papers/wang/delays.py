@@ -29,25 +29,8 @@ from .characteristic import (
 )
 from .cuts import SYMBOL, Cut
 from .exact import Balls, ball, certificate, lowest
+from .examples import NEVER_STABLE, RETURNS
 from .symbols import lam
-
-# Two chains from a wide search, in which stability returns although the other delay is zero.
-_FIRST = base.replace(
-    r=2.61, k=3.44, b=0.692, a=0.0541, alpha=0.284, m=0.196, beta=5.303
-)
-_FIRST = _FIRST.replace(d=0.114, theta=34, v=3.97, p=2.73, q=3.06, eta=19, e=1.12)
-_SECOND = base.replace(r=2.2, k=2.6, b=1.1, a=0.16, alpha=0.34, m=0.65, beta=9.6)
-_SECOND = _SECOND.replace(d=0.12, theta=28, v=12, p=9, q=1.6, eta=8.8, e=0.073)
-
-#: For each theorem a counterexample, a delay at which it is unstable, and a longer, stable one.
-RETURNS = {
-    "5.5": (Cut(_FIRST, "tau1"), 3.1, 4.4),
-    "5.6": (Cut(_SECOND, "tau2"), 3, 7),
-    "5.7": (Cut(_FIRST.replace(tau2=0.002), "tau1"), 3.1, 4.4),
-    "5.8": (Cut(base.replace(tau1=9), "tau2"), 2, 7),
-}
-#: Chains that meet the hypothesis, and are unstable without any delay.
-NEVER_STABLE = {"tau1": base.replace(a=0.12, p=4.56), "tau2": base.replace(k=3)}
 
 
 @cache
@@ -104,23 +87,10 @@ def _unstable_throughout(name: str) -> ed.Fact:
     )
 
 
-@cache
-def _applies(cut: Cut) -> ed.Fact:
-    """The hypothesis holds, and E* is stable all the way from no delay to the held one."""
-    delay = cut.model.params[cut.other]
-    start = ed.certify(cut.model, cut.state, {cut.other: (0, delay)} if delay else None)
-    return ed.proof(
-        {
-            "the hypothesis holds": cut.hypothesis(),
-            "it is stable up to the held delay": start.stable,
-        }
-    )
-
-
 def _returns(paper: ed.Paper, number: str) -> None:
     cut, short, long = RETURNS[number]
     steps = {
-        "the theorem applies to the counterexample": _applies(cut),
+        "the theorem applies to the counterexample": cut.applies(),
         f"it is unstable at {SYMBOL[cut.name]} = {short}": ~certificate(
             cut.at(short)
         ).stable,
@@ -160,7 +130,7 @@ def _formula_too_early(cut: Cut) -> ed.Fact:
     stable = ed.certify(cut.model, cut.state, {cut.name: (0, 0.01)}).stable
     return ed.disproof(
         {
-            "the theorem applies to the counterexample": _applies(cut),
+            "the theorem applies to the counterexample": cut.applies(),
             "the ball holds a crossing frequency": found,
             "there the formula gives less than 0.01": _arccosine(cosine, balls)[1] * 100
             < 1,
@@ -177,7 +147,7 @@ def _formula_too_late() -> ed.Fact:
     found, balls = cut.crossing(cut.frequencies(equation)[0], equation)
     return ed.disproof(
         {
-            "the theorem applies to the paper's chain": _applies(cut),
+            "the theorem applies to the paper's chain": cut.applies(),
             "its printed equation has one frequency": sp.And(
                 cut.one_frequency(equation), found
             ),
@@ -204,7 +174,7 @@ def _mended_formula(case: printed.Six, name: str) -> ed.Fact:
 @cache
 def _cases() -> list[Cut]:
     """The paper's chain at long and short τ₁, and random chains near to it and far from it."""
-    models = [base.replace(tau1=delay) for delay in (1, 8, 9, 13, 15, 25)]
+    models = [base.replace(tau1=delay) for delay in (1, 8, 9, 13, 15, 25, 60, 200)]
     for factor in (4, 40):
         ranges = {
             name: (x / factor, x * factor) for name, x in base.params.items() if x
@@ -282,7 +252,7 @@ def two_delays(paper: ed.Paper, number: str) -> None:
         paper.check(
             "theorem-5.8-formula",
             _formula_on_trial(),
-            evidence="With parameters within factors of 4 and of 40 of the paper's, τ₁ up to 10.",
+            evidence="The paper's chain with τ₁ up to 200, and others within factors of 4 and 40.",
             variant=lambda: _formula_on_trial(
                 printed.cosine_and_sine(printed.PSI_5_TO_8)[0]
             ),

@@ -32,8 +32,8 @@ def _distance(ranges: Ranges, rows: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(np.min(outside, axis=0, initial=SIZE))
 
 
-def chart(model: ed.Model, width: float, height: float) -> ed.Chart:
-    """A chart for a live figure. In place of growth rates it holds distances of the same sign."""
-    rows, shown = np.linspace(0, height, 81), width >= COLUMNS
-    distances = np.array([_distance(ranges, rows) for ranges in stable_ranges(model)])
-    return ed.Chart({"tau1": COLUMNS[shown], "tau2": rows}, distances[shown], [])
+def chart(model: ed.Model, width: float, height: float, rows: int = 81) -> ed.Chart:
+    """A chart of the plane. In place of growth rates it holds distances of the same sign."""
+    delays, shown = np.linspace(0, height, rows), width >= COLUMNS
+    distances = np.array([_distance(ranges, delays) for ranges in stable_ranges(model)])
+    return ed.Chart({"tau1": COLUMNS[shown], "tau2": delays}, distances[shown], [])

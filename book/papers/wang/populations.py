@@ -120,12 +120,8 @@ def boundedness(paper: ed.Paper) -> None:
         variant=lambda: ed.compare(mended + deaths, derived),
     )
 
-    edge = at(base, ceiling / sp.Min(b, d, e))
     paper.check(
-        "theorem-3.2-region",
-        ed.disproof({"a start with 3000 prey lies outside $D$": edge < 3000}),
-        corrected=bounded(ceiling),
-        variant=lambda: bounded(ceiling / 2),
+        "theorem-3.2-region", bounded(ceiling), variant=lambda: bounded(ceiling / 2)
     )
 
 

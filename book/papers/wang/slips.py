@@ -3,7 +3,6 @@
 import sympy as sp
 
 import ecodelay as ed
-from ecodelay.models.wang import base
 
 from . import printed
 from .characteristic import (
@@ -22,16 +21,10 @@ from .characteristic import (
     parts,
     sin,
 )
-from .cuts import Cut
 from .exact import positive
+from .examples import WRONG_SIGN
 from .printed import CASE_2, CASE_3, COS, MENDED_CASE_3, SIN
 from .symbols import lam
-
-#: Cuts of the paper's own chain, each with a frequency at which the printed sum has the wrong sign.
-WRONG_SIGN = {
-    "tau1": (Cut(base.replace(tau2=0.1), "tau1"), 0.39),
-    "tau2": (Cut(base.replace(tau1=33), "tau2"), 0.744),
-}
 
 
 def of_one_delay(paper: ed.Paper, name: str) -> None:
@@ -67,7 +60,7 @@ def of_one_delay(paper: ed.Paper, name: str) -> None:
 
 def of_two_delays(paper: ed.Paper, number: str, name: str) -> None:
     """Check the algebra of Theorem 5.7, in which τ₁ varies, or of Theorem 5.8."""
-    cut, near = WRONG_SIGN[name]
+    cut, near, chain = WRONG_SIGN[name]
     if name == "tau1":
         paper.check(
             "theorem-5.7-k24",
@@ -86,13 +79,12 @@ def of_two_delays(paper: ed.Paper, number: str, name: str) -> None:
     # By implicit differentiation, 1/(dλ/dτ) = −(U′ + V′ exp(−λτ))/(λU) − τ/λ.
     terms = [*parts(lam * U), *parts(-U_PRIME - V_PRIME * (COS - sp.I * SIN))]
     M1, M2, M3, M4 = printed.m_terms(mended=False)
-    frequencies = [
-        crossing.omega for crossing in ed.crossings(cut.model, cut.state, name, 20)
-    ]
+    frequencies = [c.omega for c in ed.crossings(cut.model, cut.state, name, 50)]
     found, balls = cut.crossing(min(frequencies, key=lambda w: abs(w - near)))
     wrong = ed.disproof(
         {
-            f"the paper's chain with {cut.label} has a crossing frequency near {near}": found,
+            f"the theorem applies to {chain} with {cut.label}": cut.applies(),
+            f"it has a crossing frequency near {near}": found,
             "there the printed sum is positive": positive(M1 * M3 + M2 * M4, balls),
             "yet the roots cross to the left": positive(-direction(), balls),
         }

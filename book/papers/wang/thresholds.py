@@ -1,5 +1,6 @@
 """The checks of Table 1, and of what the paper concludes from it."""
 
+from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
 
@@ -32,8 +33,8 @@ def simulated(model: ed.Model, name: str, up_to: float) -> float | None:
     return None
 
 
-def check_first_alone(paper: ed.Paper) -> None:
-    """Check the first row of Table 1."""
+def check_table(paper: ed.Paper, enclosed: Mapping[float, ed.Enclosure]) -> None:
+    """Check Table 1, given the true threshold for each printed one that has any."""
     paper.check(
         "table-1-tau1-alone",
         ~at_every_delay(FIRST_ALONE),
@@ -41,6 +42,13 @@ def check_first_alone(paper: ed.Paper) -> None:
         evidence="Simulated disturbances fade at seven delays up to 14.",
         variant=lambda: at_every_delay(FIRST_ALONE),
     )
+    for claim, cut in [
+        ("table-1-tau2-alone", SECOND_ALONE),
+        ("table-1-tau1-with-tau2", FIRST_WITH_SECOND),
+        ("table-1-tau2-with-tau1", SECOND_WITH_FIRST),
+    ]:
+        true = enclosed[TABLE_1[cut]]
+        paper.check(claim, true, second=simulated(cut.model, cut.name, 1.2 * true.high))
 
 
 @cache
@@ -74,11 +82,18 @@ def check_beyond(paper: ed.Paper) -> None:
     )
     paper.check(
         "table-1-tau2-with-tau1-beyond",
-        len(SECOND_WITH_FIRST.frequencies()) == 1,
+        ed.proof(
+            {
+                "it is stable at $\\tau_2 = 0$": certificate(
+                    SECOND_WITH_FIRST.model
+                ).stable,
+                "the gain starts above 1, so roots do cross": SECOND_WITH_FIRST.hypothesis(),
+                "every crossing is to the right": SECOND_WITH_FIRST.only_rightward(),
+            }
+        ),
         second=all(signs(SECOND_WITH_FIRST)),
         qualitative=True,
-        evidence="A search finds one crossing frequency. Simulated at delays of 13, 19 and 28.",
-        variant=lambda: len(SECOND_WITH_FIRST.frequencies()) == 3,
+        variant=lambda: Cut(base.replace(tau1=9), "tau2").only_rightward(),
     )
     in_window = signs(FIRST_WITH_SECOND)
     paper.check(
@@ -109,7 +124,7 @@ def check_onset(paper: ed.Paper) -> None:
     paper.check(
         "abstract-hopf",
         born(SECOND_ALONE, 0.3)
-        and born(FIRST_WITH_SECOND, 18)
+        and born(FIRST_WITH_SECOND, 20)
         and born(SECOND_WITH_FIRST, 1.5),
         qualitative=True,
         evidence="All three thresholds are Hopf points with a negative Lyapunov coefficient.",
