@@ -52,6 +52,7 @@ def refute(paper: ed.Paper, model: ed.Model) -> None:
         - high[alpha1] / (4 * low[m])
         - high[eta] * (ceiling + 1)
     )
+    assert 0.01 < least.diff(r) < 0.015  # the margin that the theorem's box quotes
     predation = sp.expand(r - d1 - eta * x2 - growth_per_head(model)[0])
     steps = {
         "A large $r$ meets (3), whatever number $c$ stands on its left": always(
