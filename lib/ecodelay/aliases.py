@@ -25,6 +25,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "analysis.sweeps": ("sweeps.grids",),
     "analysis.switches": ("stability.switches", "continuation.intervals"),
     "continuation.local": ("continuation.normal_form",),
+    "longrun.tails": ("longrun.regimes",),
     "presentation": (),
     "presentation.claims": ("claims.files", "claims.entries", "claims.numbers"),
     "presentation.ledger": ("claims.ledger",),

@@ -89,7 +89,7 @@ def test_an_exponent_that_does_not_exist_is_refused():
     [
         ({"count": 4}, "at most 3"),
         ({"count": 0}, "count must be a whole number"),
-        ({"transient": 10}, "less than t_end"),
+        ({"transient": 10}, "less than the run's length"),
         ({"seed": -1}, "seed"),
         ({"keep": 5}, "unknown option 'keep'"),
     ],

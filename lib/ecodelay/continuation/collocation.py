@@ -15,7 +15,7 @@ from ..errors import AnalysisError
 from ..inputs import Array
 from ..stability.linear import Complex
 from .mesh import DEGREE, Mesh
-from .newton import Equations, stepwise
+from .newton import Equations, factorise, stepwise
 from .rates import rates_of
 
 MULTIPLIERS = 6  # the least number that is found,
@@ -99,6 +99,11 @@ class Collocation(Equations):
         """Interpolate the unknowns, or a change in them, to another mesh."""
         return np.append(self.mesh.read(self.profile(y), mesh.nodes).T, y[-1 - len(self.names) :])
 
+    def moved_to(self, mesh: Mesh, y: Array) -> tuple[Self, Array]:
+        """Carry the unknowns to another mesh, and pose the problem there."""
+        y = self.carried(y, mesh)
+        return self.around(mesh, y), y
+
     def swing(self, y: Array, half: bool = False) -> float:
         """Measure how far u is from constant; with `half`, from having half the period."""
         u, mesh = self.profile(y) / self.scales, self.mesh
@@ -166,6 +171,11 @@ class Collocation(Equations):
         top = sparse.hstack([by_profile, sparse.coo_array(others)])
         return sparse.vstack([top, sparse.coo_array(self.phase[None])])
 
+    def response(self, y: Array) -> Array:
+        """Give the relative change in u that random errors of size 1 in the equations make."""
+        errors = np.random.default_rng(0).normal(size=len(y))
+        return np.asarray(self.profile(factorise(self.jacobian(y))(errors)) / self.scales)
+
     def needs(self, y: Array, tolerance: float) -> Array:
         """Tell into how many parts to cut each interval, for the orbit and for its neighbours.
 
@@ -211,7 +221,7 @@ class Collocation(Equations):
 
         found = _largest_eigenvalues(across, past)[: past - own.shape[1]]
         kept = np.abs(found) >= min(NEAR_CIRCLE, np.abs(found[:MULTIPLIERS]).min(initial=1))
-        trivial = list((own.T @ advance(own)).ravel()) if own.size else []
+        trivial = (own.T @ advance(own)).ravel().tolist() if own.size else []
         return found[kept | (past == self.n)], trivial
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +13,23 @@ from ..equations.seasons import repeats, season_length
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, positive
 from ..integrators.solution import Solution
+from ..longrun.sections import MAX_LOOPS, refuse_jumps
+from ..progress import counting
 from .collocation import Collocation, populations, require_smooth
-from .guesses import dying, likely_periods, tail
+from .guesses import last_times, likely_periods, surviving
 from .mesh import Mesh
-from .newton import NotConverged, correct, factorise
+from .newton import NotConverged, correct
 from .periodic import Orbit as Orbit
 from .smooth import SmoothOrbit, smooth_orbit
 
-_MAX_GAIN = 1e11  # beyond this, amplified rounding keeps Newton's method from converging
+MAX_GAIN = 1e11  # beyond this, amplified rounding keeps Newton's method from converging
+WHOLE = 1e-6  # how near a typed period must be to a whole number of seasons
+COLLAPSED = 1e-3  # of the guess's swing: Newton's method is falling onto an equilibrium
+FITS, ADAPTATIONS = 13, 8  # the most meshes for a guess, and for the orbit
+PATIENCE = 15  # Jacobians in one run of Newton's method
+SHARP = 1e-5  # of the period: an interval this short marks a relaxation's jump,
+RETRIES = (2, 4)  # for which the mesh is divided so if Newton's method fails
+MAX_PARTS = 4  # into which an interval is cut at once, since a coarse mesh misjudges its needs
 
 
 def periodic_orbit(
@@ -31,10 +41,12 @@ def periodic_orbit(
 ) -> Orbit:
     """Find the periodic orbit near a guess, whether it is stable or not.
 
+    The method is collocation at Radau points on an adaptive mesh, with Newton's method.
+
     Parameters
     ----------
     model
-        The model whose orbit is sought.
+        The model whose orbit is sought. It may have no switches and read no data.
     solution
         The guess: a solution, whose end is used, or an orbit. Either may come from other
         parameter values. For a seasonal model it may be a state, as for `smooth_orbit`, and the
@@ -66,13 +78,15 @@ def periodic_orbit(
         raise ModelError(f"the guess must be a solution or an orbit for {', '.join(model.states)}.")
     if isinstance(solution, SmoothOrbit):
         return _from_state(model, solution(0), period, tol)
+    if isinstance(solution, Solution):
+        refuse_jumps(solution, solution.t[[0, -1]].mean(), "periodic_orbit")
     return _from_path(model, solution, period, tol)
 
 
 def _from_state(model: Model, state: ArrayLike, period: float | None, tol: float) -> Orbit:
     """Find the smooth orbit, and return it only if the exact orbit is as smooth."""
     smooth = smooth_orbit(model, state)
-    if period is not None and abs(positive(period, "period") / smooth.period - 1) > 1e-6:
+    if period is not None and abs(positive(period, "period") / smooth.period - 1) > WHOLE:
         raise ModelError(
             f"from a state, the period is the season, which is {smooth.period:g}. "
             "For another period, pass a solution."
@@ -98,7 +112,7 @@ def _from_path(model: Model, solution: Solution | Orbit, period: float | None, t
     else:
         periods = [solution.period] if isinstance(solution, Orbit) else likely_periods(solution)
     if season:
-        if abs(round(periods[0] / season) * season / periods[0] - 1) > 1e-6:
+        if abs(round(periods[0] / season) * season / periods[0] - 1) > WHOLE:
             raise ModelError(f"the period must be a multiple of the season, which is {season:g}.")
         periods = [round(guess / season) * season for guess in periods]
     elif model.system.seasonal and not repeats(model, periods[0]):
@@ -106,7 +120,7 @@ def _from_path(model: Model, solution: Solution | Orbit, period: float | None, t
     if isinstance(solution, Solution) and periods[0] > span * (1 + 1e-9):
         raise ModelError(f"the solution spans {span:g}, which is less than the period.")
     failures = []
-    for guess in periods:
+    for guess in counting(periods, "trying periods"):
         try:
             return _least_period(_solve(*_first_guess(model, solution, guess, tol)), season)
         except AnalysisError as error:
@@ -125,8 +139,9 @@ def _first_guess(
 ) -> tuple[Collocation, Array]:
     """Take the last stretch of a run, and bend it so that its ends meet."""
     end, is_run = source.t[-1], isinstance(source, Solution)
-    times = tail(source, period / (end - source.t[0])) if isinstance(source, Solution) else source.t
-    alive = ~dying(source)[:, None] if isinstance(source, Solution) else True
+    times, alive = source.t, np.ones((1, 1), bool)
+    if isinstance(source, Solution):
+        times, alive = last_times(source, period / np.ptp(times)), surviving(source)[:, None]
     origin = 0 if model.system.seasonal else end
     states = source(times) * alive
     logged = populations(model, states)
@@ -151,36 +166,33 @@ def _fitted(
     problem: Collocation, mesh: Mesh, profile: Callable[[Array], Array], period: float
 ) -> tuple[Collocation, Array]:
     """Adapt a mesh to a guess: twice, and more often for the sharp jumps of a relaxation."""
-    for passes in range(13):
+    for passes in range(FITS):
         y = np.append(profile(mesh.nodes).T, np.log(period))
         problem = problem.around(mesh, y)
         parts = problem.needs(y, problem.tolerance)
         if passes >= 2 and parts.max() < 3:
             break
-        mesh = mesh.adapted(np.minimum(parts, 4))
+        mesh = mesh.adapted(np.minimum(parts, MAX_PARTS))
     return problem, y
 
 
 def _solve(problem: Collocation, y: Array) -> Orbit:
     """Solve and adapt the mesh by turns, until the error is small enough."""
     aim = tol = problem.tolerance
-    problem.least_swing = 0 if problem.model.system.seasonal else 1e-3 * problem.swing(y)
-    noise = np.random.default_rng(0).normal(size=len(y))
-    gain = np.abs(problem.profile(factorise(problem.jacobian(y))(noise)) / problem.scales).max()
-    if gain > _MAX_GAIN:
+    problem.least_swing = 0 if problem.model.system.seasonal else COLLAPSED * problem.swing(y)
+    gain = np.abs(problem.response(y)).max()
+    if gain > MAX_GAIN:
         advice = ". For the orbit that follows the seasons smoothly, pass a state as the guess"
         raise AnalysisError(
             f"errors grow about 1e{np.log10(gain):.0f}-fold within one period, so that rounding "
             "hides the orbit, as it does where a burst grows out of a long quiet spell, or where "
             "a conserved quantity makes it one of a family" + advice * problem.model.system.seasonal
         )
-    y = correct(problem, y, patience=15)[0]
+    problem, y = _corrected(problem, y, problem.mesh)
     problem.jacobian(y)  # raises if the last step has reached an equilibrium
-    for _ in range(8):
-        mesh = problem.mesh.adapted(np.minimum(problem.needs(y, aim), 4))
-        y = problem.carried(y, mesh)
-        problem = problem.around(mesh, y)
-        y = correct(problem, y, patience=10)[0]
+    for _ in counting(range(ADAPTATIONS), "refining the orbit"):
+        mesh = problem.mesh.adapted(np.minimum(problem.needs(y, aim), MAX_PARTS))
+        problem, y = _corrected(problem, y, mesh)
         orbit = Orbit(problem.model, problem, y)
         if orbit.error <= tol:
             return orbit
@@ -189,11 +201,21 @@ def _solve(problem: Collocation, y: Array) -> Orbit:
     raise AnalysisError(f"the error stays at {orbit.error:.1g}, so only a larger tol can be met")
 
 
+def _corrected(old: Collocation, guess: Array, mesh: Mesh) -> tuple[Collocation, Array]:
+    """Solve on a mesh. A sharp jump may slip off its fine intervals; then divide the old ones."""
+    problem, y = old.moved_to(mesh, guess)
+    for parts in RETRIES if mesh.widths.min() < SHARP else ():
+        with suppress(NotConverged):
+            return problem, correct(problem, y, patience=PATIENCE)[0]
+        problem, y = old.moved_to(old.mesh.divided(parts), guess)
+    return problem, correct(problem, y, patience=PATIENCE)[0]
+
+
 def _least_period(orbit: Orbit, season: float | None) -> Orbit:
     """Undo the finding of one loop several times over."""
     problem, u = orbit._problem, orbit._problem.profile(orbit._y)
     mesh, seasons = problem.mesh, round(orbit.period / (season or orbit.period))
-    for loops in range(64, 1, -1):
+    for loops in range(MAX_LOOPS, 1, -1):
         if orbit.model.system.seasonal and seasons % loops:
             continue
         gaps = (mesh.read(u, mesh.edges + 1 / loops) - mesh.read(u, mesh.edges)) / problem.scales

@@ -59,8 +59,7 @@ class Orbit:
         A population is measured against its present size, and any other state against its largest.
         """
         problem, mesh = self._problem, self._problem.mesh.divided(2)
-        y = problem.carried(self._y, mesh)
-        finer = problem.around(mesh, y)
+        finer, y = problem.moved_to(mesh, self._y)
         normal = None if self._normal is None else problem.carried(self._normal, mesh)
         change = correct(finer, y, None if normal is None else normal / finer.units(y) ** 2)[0] - y
         states = np.abs(finer.profile(change) / finer.scales).max()

@@ -17,7 +17,6 @@ from ..stability.linear import Complex
 from .collocation import Collocation, populations, require_smooth
 from .harmonics import NEGLIGIBLE, balanced, last_terms, series
 from .mesh import DEGREE, MAX_INTERVALS, Mesh
-from .newton import factorise
 from .periodic import Orbit
 
 _AGREEMENT = 2e-3  # two meshes must give a multiplier to this share of its size
@@ -68,10 +67,8 @@ class SmoothOrbit(Orbit):
     @cached_property
     def _response(self) -> Array:
         """The orbit's relative change under errors of size 1, at equally spaced times."""
-        noise = np.random.default_rng(0).normal(size=len(self._y))
-        change = factorise(self._problem.jacobian(self._y))(noise)
         places = np.linspace(0, 1, DEGREE * self.intervals, endpoint=False)
-        return self._problem.mesh.read(self._problem.profile(change) / self._problem.scales, places)
+        return self._problem.mesh.read(self._problem.response(self._y), places)
 
     @cached_property
     def _floquet(self) -> tuple[Complex, list[float]]:

@@ -13,11 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from ..equations.model import Model, require_model
 from ..equations.seasons import season_length
 from ..errors import ModelError
-from ..inputs import Array, positive
+from ..inputs import Array
 from ..integrators.history import History, as_function
 from ..sweeps.grids import Failure, sweep
+from .regimes import checked_span, solve_and_judge
 from .strobe import strobe
-from .tails import check_options, run_out
+
+_LEAD = 1e-6  # of a period: a turn just at the run's end is not found, so the one before is taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,17 +67,36 @@ def bifurcation_diagram(
     fading or drifting there, however slowly, is a "transient", and so is one too short to judge.
     `attractor` tells whether an "irregular" run is a torus or chaos.
 
-    For a history that depends on the parameter, pass None and `history_of`, a function of the
-    model at each value. `workers` and `progress` go to `sweep`, and other options to `solve`.
+    The method is brute force: each run starts afresh, and is judged on a Poincaré section.
+
+    Parameters
+    ----------
+    model, history, t_end
+        As for `solve`.
+    name, values
+        The parameter that varies, and its values.
+    history_of
+        For a history that depends on the parameter: a function of the model at each value.
+        Pass None for `history` then.
+    workers, progress
+        Go to `sweep`.
+    **options
+        Go to `solve`, but for `jumps`, which are refused.
+
+    Examples
+    --------
+    >>> model = Model("N' = r*N*(1 - N(t - 1))", {"r": 1})
+    >>> bifurcation_diagram(model, 0.5, 400, "r", [1, 2], workers=1).kinds.tolist()
+    ['equilibrium', 'periodic']
     """
     require_model(model)
     if (history is None) != callable(history_of):
         raise ModelError("pass a history, or None and history_of, a function of the model.")
     if history is not None:
         as_function(history, model.states)
-    check_options(options)
+    t_end = checked_span(t_end, options)[1]
     start: Callable[[Model], Any] = history_of or (lambda _: history)
-    column = partial(_column, start, positive(t_end, "t_end"), options)
+    column = partial(_column, start, t_end, options)
     swept = sweep(column, model, {name: values}, workers=workers, progress=progress)
     nothing = [np.empty(0)] * len(model.states)
     columns = [found or _Column("failed", None, nothing, nothing) for found in swept.results]
@@ -94,15 +115,17 @@ def bifurcation_diagram(
 def _column(
     history_of: Callable[[Model], Any], t_end: float, options: dict[str, Any], model: Model
 ) -> _Column:
-    tail = run_out(model, history_of(model), t_end, **options)
-    solution, span = tail.solution, t_end - tail.solution.t[0]
-    since = t_end - (tail.period or (span if tail.kind == "irregular" else span / 4))
-    extrema = []
+    regime = solve_and_judge(model, history_of(model), t_end, **options)
+    solution, span = regime.solution, t_end - regime.solution.t[0]
+    since = t_end - (regime.period or (span if regime.kind == "irregular" else span / 4))
+    lead, extrema = _LEAD * (regime.period or 0), []
     for state, final in zip(model.states, solution(t_end), strict=True):
-        turns = [] if state in tail.still else [solution.peaks(state), solution.troughs(state)]
-        found = np.concatenate([[], *(heights[times > since] for times, heights in turns)])
+        turns = [] if state in regime.still else [solution.peaks(state), solution.troughs(state)]
+        found = np.concatenate(
+            [[], *(y[(t > since - lead) & (t <= t_end - lead)] for t, y in turns)]
+        )
         extrema.append(np.sort(found) if len(found) else np.array([final]))
     times = strobe(solution)[0] if season_length(model) else np.empty(0)
-    last = tail.loops if tail.period else 1 if tail.kind == "equilibrium" else None
+    last = regime.loops if regime.period else 1 if regime.kind == "equilibrium" else None
     times = times[-last:] if last else times[times > since]
-    return _Column(tail.kind, tail.period, extrema, list(np.sort(solution(times), axis=1)))
+    return _Column(regime.kind, regime.period, extrema, list(np.sort(solution(times), axis=1)))

@@ -10,18 +10,24 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
 from ..equations.derivatives import tangent
-from ..equations.model import Model, require_model
+from ..equations.model import Model, refuse_switches, require_model
 from ..equations.program import Program
 from ..equations.seasons import season_length
 from ..equations.system import System
 from ..errors import AnalysisError, ModelError, SolverError
-from ..inputs import Array, number, positive, state_vector, whole
+from ..inputs import Array, number, state_vector, whole
 from ..integrators.history import History, as_function
 from ..integrators.run import Run
-from .tails import check_options, dying
+from ..progress import counting
+from ..stability.linear import TINY
+from .regimes import checked_span, dying
 
 MAX_COUNT = 40
-_MARKS = 256
+_MARKS = 256  # the times at which the growth is recorded
+_BLOCKS = 16  # in which they are averaged
+_SURVEY = 1024  # samples of the plain run
+_FEWEST_SEASONS = 6  # with fewer, marks at whole seasons could give no error
+_MAX_FAILURES = 8  # of one stage, each time ten times shorter
 _MAX_STAGES = 10_000  # between two marks
 # Natural logarithms of the cancellation, and of the change in length, allowed in one stage.
 _LOSS, _GROWTH = 10.0, 150.0
@@ -53,59 +59,84 @@ def lyapunov(
 ) -> Exponents:
     """Estimate the `count` largest Lyapunov exponents along the solution from `history`.
 
-    Random disturbances, drawn from `seed`, follow the exact variational equation and are kept
-    orthonormal. Their mean rates of growth are taken after the `transient`, by default a fifth of
-    the run. An exponent within three `errors` of zero cannot be told from it; a cycle or a torus
-    of a model without seasons has such a one. Other options go to `solve`.
+    Benettin's method: random disturbances follow the exact variational equation, and QR
+    factorisations keep them orthonormal. An exponent within three `errors` of zero cannot be told
+    from it; a cycle or a torus of a model without seasons has such a one.
+
+    Parameters
+    ----------
+    model, history, t_end
+        As for `solve`. A switch that a state sets off is refused.
+    count
+        The number of exponents.
+    transient
+        The length of the first part of the run, which is left out. By default it is a fifth.
+    seed
+        Fixes the disturbances.
+    **options
+        Go to `solve`, but for `keep` and `jumps`, which are refused.
+
+    Examples
+    --------
+    >>> lyapunov(Model("N' = N*(1 - N(t - 1))"), 0.5, 300).values.round(2)
+    array([-0.32])
     """
     require_model(model)
-    check_options(options, but="keep")
-    t_end, count, n = positive(t_end, "t_end"), whole(count, "count"), len(model.states)
+    refuse_switches(model, "lyapunov", in_time=False, inputs=False)
+    start, t_end = checked_span(t_end, options, but="keep")
+    count, n = whole(count, "count"), len(model.states)
     if count > (most := MAX_COUNT if any(model.delays) else n):
         why = "count may be" if any(model.delays) else "without a delay, the exponents number"
         raise ModelError(f"{why} at most {most}, not {count}.")
-    transient = t_end / 5 if transient is None else number(transient, "transient")
-    if not 0 <= transient < t_end:
-        raise ModelError(f"transient must be at least 0 and less than t_end, not {transient:g}.")
-    chance = np.random.default_rng(whole(seed, "seed", 0))
-    relative, units = _survey(Run(model, history, t_end, **options), chance)
+    transient = (t_end - start) / 5 if transient is None else number(transient, "transient")
+    if not 0 <= transient < t_end - start:
+        raise ModelError(
+            f"transient must be at least 0 and less than the run's length, not {transient:g}."
+        )
+    rng = np.random.default_rng(whole(seed, "seed", 0))
+    relative, units = _survey(Run(model, history, t_end, **options), rng)
 
     past, delay = as_function(history, model.states), max(model.delays, default=0.0)
-    series = chance.normal(size=(count + 2, count * n)) * np.tile(units, count)
+    series = rng.normal(size=(count + 2, count * n)) * np.tile(units, count)
 
     def extended(t: float) -> Array:
-        disturbances = chebval(1 + 2 * t / (delay or 1), series)
+        disturbances = chebval(1 + 2 * (t - start) / (delay or 1), series)
         return np.concatenate([past(t) if callable(past) else past, disturbances])
 
-    for name, rest in (("initial", extended(0.0)[n:]), ("atol", np.zeros(count * n))):
+    for name, rest in (("initial", extended(start)[n:]), ("atol", np.zeros(count * n))):
         if options.get(name) is not None:
             options[name] = np.append(state_vector(options[name], model.states, name), rest)
     run = Run(model, extended, t_end, _variational(model.system, count, relative), **options)
-    marks = np.linspace(transient, t_end, _MARKS)
-    season = season_length(model)
-    if season and (seasons := int((t_end - transient) / season + 1e-9)) >= 6:
-        # Whole seasons, so that the swing within each one cancels.
-        stride = -(-seasons // (_MARKS - 1))
-        marks = np.maximum(t_end - season * np.arange(0, seasons + 1, stride)[::-1], 0)
+    marks = _marks(model, start + transient, t_end)
     growth = None
     while growth is None:
         run, growth = _follow(run, marks, units, count)
     return _summary(growth, marks)
 
 
-def _survey(run: Run, chance: np.random.Generator) -> tuple[frozenset[int], Array]:
+def _marks(model: Model, first: float, last: float) -> Array:
+    """Choose when to record the growth: at whole seasons, if it can be, so that they cancel."""
+    season = season_length(model)
+    if not season or (seasons := int((last - first) / season + 1e-9)) < _FEWEST_SEASONS:
+        return np.linspace(first, last, _MARKS)
+    stride = -(-seasons // (_MARKS - 1))
+    return np.asarray(np.maximum(last - season * np.arange(0, seasons + 1, stride)[::-1], first))
+
+
+def _survey(run: Run, rng: np.random.Generator) -> tuple[frozenset[int], Array]:
     """Solve once, to find the states that dip deeply and come back, and a unit for each other.
 
     A disturbance of such a state dips with it, so it is followed as δx/x, which leaves the
     exponents as they are. Not so for one that dies out or keeps growing: its rate is one of them.
     """
-    times = run.t_end * np.append(0, np.arange(1024) + chance.uniform(size=1024)) / 1024
+    parts = np.append(0, np.arange(_SURVEY) + rng.uniform(size=_SURVEY))
+    times = run.t + (run.t_end - run.t) * parts / _SURVEY
     rows: list[Array] = []
     while len(rows) < len(times):
         rows = [*rows, run.y] if run.advance(times[len(rows)]) else []
     values = np.transpose(rows)
     logged = np.isin(np.arange(len(values)), list(run.logged))
-    logs = np.where(logged[:, None], values, np.log(np.abs(values) + 1e-300))
+    logs = np.where(logged[:, None], values, np.log(np.abs(values) + TINY))
     dips = (logged | (values.min(axis=1) > 0)) & (np.ptp(logs, axis=1) > _DIP)
     eighths = logs[:, 1:].reshape(len(logs), 8, -1).max(axis=2)
     dips &= ~dying(eighths[:, 4:]) & ~dying(-eighths[:, 2:])
@@ -153,12 +184,13 @@ def _follow(run: Run, marks: Array, units: Array, count: int) -> tuple[Run, Arra
         return np.linalg.qr((samples[rows] / units[:, None]).reshape(count, -1).T, mode="r")
 
     run.transform(rows, np.linalg.inv(triangle(run)).T)
-    total, growth, length = np.zeros(count), [], 1e-6 * run.t_end
-    for mark in np.append(np.linspace(0, marks[0], 64, endpoint=False), marks):
+    total, growth, span = np.zeros(count), [], run.t_end - run.t
+    length, stops = 1e-6 * span, np.append(np.linspace(run.t, marks[0], 64, endpoint=False), marks)
+    for mark in counting(stops, "following disturbances", len(stops)):
         stages = failures = 0
         while run.t < mark:
             stages, trial, stage = stages + 1, run.copy(), min(length, mark - run.t)
-            if stages > _MAX_STAGES or length < 1e-14 * run.t:
+            if stages > _MAX_STAGES or length < 1e-14 * abs(run.t):
                 raise AnalysisError(
                     f"near t = {run.t:.6g} the disturbances grow or shrink too fast to follow. "
                     "An exponent is far below the others, or infinite: lower count or t_end."
@@ -168,14 +200,14 @@ def _follow(run: Run, marks: Array, units: Array, count: int) -> tuple[Run, Arra
                     return trial, None
             except SolverError:  # the states got through before, so a disturbance is out of range
                 failures, length = failures + 1, stage / 10
-                if failures > 8:
+                if failures > _MAX_FAILURES:
                     raise
                 continue
             factor = triangle(trial)
-            logs = np.log(np.abs(np.diag(factor)) + 1e-300)
-            loss = np.log(np.abs(factor).max(axis=0) + 1e-300) - logs
+            logs = np.log(np.abs(np.diag(factor)) + TINY)
+            loss = np.log(np.abs(factor).max(axis=0) + TINY) - logs
             strain = max(loss.max() / _LOSS, np.abs(logs).max() / _GROWTH, 1e-9)
-            length = min(2 * length, 0.6 * stage / strain, run.t_end / _MARKS)
+            length = min(2 * length, 0.6 * stage / strain, span / _MARKS)
             if strain <= 1:
                 run, total, failures = trial, total + logs, 0
                 run.transform(rows, np.linalg.inv(factor).T)
@@ -189,7 +221,7 @@ def _summary(growth: Array, times: Array) -> Exponents:
     The means damp the swing within each cycle, which otherwise leaves a bias of order 1/time.
     """
     sums, ends = np.pad(np.cumsum(growth, axis=1), [(0, 0), (1, 0)]), np.arange(2, len(times) + 1)
-    width = np.maximum(ends // 16, 1)
+    width = np.maximum(ends // _BLOCKS, 1)
     spans = (ends - width) * (times[1] - times[0])
     running = (sums[:, ends] - sums[:, ends - width] - sums[:, width]) / width / spans
     # In a random walk, the means of blocks k apart differ by the variance of k − 1/3 blocks. The

@@ -17,8 +17,23 @@ def strobe(
 ) -> tuple[Array, Array]:
     """Return the times phase + k·period in a solution's span, and the states at them.
 
-    `period` is by default the length of the model's season. A solution that repeats every n
-    seasons gives n distinct samples, a torus a closed curve, and chaos a cloud.
+    This is the stroboscopic Poincaré map. A solution that repeats every n seasons gives n distinct
+    samples, a torus a closed curve, and chaos a cloud.
+
+    Parameters
+    ----------
+    solution
+        The result of `solve`. At the time of a jump, the state after it is given.
+    period
+        The time between samples, by default the length of the model's season.
+    phase
+        One of the times, give or take whole periods.
+
+    Examples
+    --------
+    >>> times, states = strobe(solve(Model("x' = cos(2*pi*t)"), 1, 2))
+    >>> times, states.round(6)
+    (array([0., 1., 2.]), array([[1., 1., 1.]]))
     """
     if not isinstance(solution, Solution):
         raise ModelError(f"strobe takes the result of solve, not a {type(solution).__name__}.")
