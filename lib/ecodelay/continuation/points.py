@@ -37,9 +37,10 @@ class Point:
     Lyapunov coefficient. That is 0 if it vanishes to rounding, and None if another root at 0, iω
     or 2iω or a rate that is not smooth leaves it undefined.
 
-    Where `l1` is defined, the states are x* + zq + z̄q̄ + … with z' = λz + c₁z|z|² + …. `c1` is
-    c₁(0), `speed` is dλ/dp for the parameter of `value`, and `eigenvector` is q. The scaling is
-    ‖q‖ = 1, in the model's own time. For q₁ = 1, divide `c1`, `mu2`, `beta2` and `T2` by |q₁|².
+    Where `l1` is defined, the states are ``x* + zq + z̄q̄ + …`` with ``z' = λz + c₁z|z|² + …``.
+    `c1` is c₁(0), `speed` is dλ/dp for the parameter of `value`, and `eigenvector` is q. The
+    scaling is ‖q‖ = 1, in the model's own time. For q₁ = 1, divide `c1`, `mu2`, `beta2` and `T2`
+    by ``|q₁|²``.
     """
 
     model: Model
@@ -68,7 +69,7 @@ class Point:
 
     @property
     def mu2(self) -> float | None:
-        """μ₂ = −Re c₁/Re λ'. The cycle with |z| = ε lies at the parameter `value` + μ₂ε²."""
+        """μ₂ = −Re c₁/Re λ'. The cycle with ``|z| = ε`` lies at the parameter `value` + μ₂ε²."""
         if self.c1 is None or self.speed is None or not abs(self.speed.real) > 0:
             return None
         return -self.c1.real / self.speed.real
