@@ -172,4 +172,6 @@ def frequencies(parabolas: Mapping[str, Any]) -> None:
                 label=f"eigenvalues turn {'unstable' if rises else 'stable again'}",
             )
         ax.set(xlabel="squared frequency ω²", ylabel="Ψ", xlim=(0, reach))
+        depth = np.polyval(psi, squares).min()
+        ax.set_ylim(1.5 * depth, min(-6 * depth, ax.get_ylim()[1]))
     plots.legend(ax)

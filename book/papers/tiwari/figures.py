@@ -186,7 +186,11 @@ def exponents(estimates: Mapping[float, Any], apart: Mapping[float, Array]) -> N
         left.plot(estimate.times, estimate.running[0], **style)
         times = STRETCH * (np.arange(len(apart[delay])) + 0.5)
         right.semilogy(times, apart[delay], **style)
-        above = {"textcoords": "offset points", "ha": "right", "color": colour}
+        above: dict[str, Any] = {
+            "textcoords": "offset points",
+            "ha": "right",
+            "color": colour,
+        }
         end = (estimate.times[-1], estimate.values[0])
         left.annotate(f"τ₃ = {delay:g}", end, (0, 5), **above)
         late = apart[delay][-len(times) // 3 :]
