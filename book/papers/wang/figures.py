@@ -50,7 +50,7 @@ def run(solution: ed.Solution, close_up: float = 0) -> None:
         solution, right, labels=LABELS, equilibrium=rest(model), stable=stable
     )
     handles = {
-        line.get_label(): line for ax in (in_time[0], right) for line in ax.lines
+        str(line.get_label()): line for ax in (in_time[0], right) for line in ax.lines
     }
     shown = [
         label for label in handles if label not in ("trajectory", "late in the run")
@@ -241,7 +241,7 @@ def tipping(together: ed.Branch, apart: ed.Branch) -> None:
     (fold,) = (point for point in together.special if point.kind == "fold")
     (invasion,) = apart.special
     for text, k, start, end, side in [
-        (" collapse", fold.value, fold.state[2], 0, "left"),
+        (" collapse", fold.value, np.asarray(fold.state)[2], 0, "left"),
         ("recovery ", invasion.value, 0, rest(invasion.model)[2], "right"),
     ]:
         arrow = {"arrowstyle": "->", "color": plots.INK, "shrinkA": 12, "shrinkB": 4}
