@@ -1,6 +1,6 @@
 """Checks of the rules of thumb: by certified counterexamples, and by the survey."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import cycle
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ import ecodelay as ed
 from . import survey
 from .communities import LEVERS, Array, along, coexistence
 from .survey import SAMPLES, Sample, share
+
+FIRST_THREE, OTHER_FOUR = slice(3), slice(3, None)  # of the delays in LEVERS
 
 
 class Case(NamedTuple):
@@ -25,12 +27,21 @@ class Case(NamedTuple):
     t_end: float = 600  # of a run that measures the growth rate
 
 
+def _cycles(model: ed.Model, state: Array, t_end: float) -> bool:
+    """Tell whether a nudge leads to swings that are large, and neither grow nor fade."""
+    run = ed.solve(model, 1.02 * state, t_end)
+    prey = run(np.linspace(0.6 * t_end, t_end, 8000))[0].reshape(2, -1)
+    earlier, later = np.ptp(prey, axis=1)
+    return bool(later > state[0] and abs(later / earlier - 1) < 0.05)
+
+
 def counterexample(paper: ed.Paper, claim: str, case: Case, calms: bool) -> None:
     """Certify that a lever calms a community, or upsets it, against the rule."""
     ends = [case.model.replace({case.name: x}) for x in (case.low, case.high)]
     path = [(model, coexistence(model)) for model in ends]
     first, last = (ed.certify(*point).stable for point in path)
     before, after = (ed.nudged_growth(*point, case.t_end) for point in path)
+    assert _cycles(*path[0 if calms else 1], 12 * case.t_end)
     words = ["unstable", "stable"] if calms else ["stable", "unstable"]
     steps = {
         f"with {case.lever} at {case.low:g} it is {words[0]}": ~first
@@ -63,77 +74,83 @@ def stability_returns(paper: ed.Paper, model: ed.Model, delays: list[float]) -> 
     )
 
 
-def in_every_sample(
-    paper: ed.Paper,
-    claim: str,
-    holds: Callable[[Sample], bool],
-    neighbour: Callable[[Sample], bool],
-) -> None:
-    """Try a pattern in all three samples. Its false `neighbour` must fail."""
+def _one_way(sample: Sample, delays: slice = FIRST_THREE) -> bool:
+    chosen = survey.results(sample, "delay")[delays]
+    often = all(share("upsets", [found]) > 1 / 3 for found in chosen)
+    return often and share("calms", chosen) < 0.1
+
+
+def _both_ways(sample: Sample, delays: slice = OTHER_FOUR) -> bool:
+    chosen = survey.results(sample, "delay")[delays]
+    both = all(x.tally(effect)[0] for x in chosen for effect in ("calms", "upsets"))
+    return both and share("calms", chosen) > 1 / 2
+
+
+def _refuge_calms(sample: Sample, model: str = "Tiwari") -> bool:
+    return share("calms", survey.results(sample, "refuge", model)) > 0.9
+
+
+def _fear_calms(sample: Sample, model: str = "Wang") -> bool:
+    found = survey.results(sample, "fear", model)
+    return share("calms", found) > share("upsets", found)
+
+
+def _harvests(sample: Sample, exception: str = "Hamid") -> bool:
+    others = [x for x in ("Barman", "Wang", "Tiwari", "Hamid") if x != exception]
+    kinds = [
+        survey.results(sample, f"{x} harvest", *others) for x in ("prey", "predator")
+    ]
+    odd = survey.results(sample, "harvest", exception)
+    calming = all(share("calms", found) > 1 / 2 for found in kinds)
+    return calming and share("calms", odd) < 1 / 2 < share("upsets", odd)
+
+
+def _needs_a_brake(sample: Sample, brake: bool = True) -> bool:
+    kept, removed = (survey.control(sample, x) for x in (brake, not brake))
+    both_sides = all(0.2 < r.starts_steady.mean() < 0.8 for r in kept + removed)
+    some = all(r.upsets.any() for r in kept)
+    return both_sides and some and not any(r.upsets.any() for r in removed)
+
+
+#: Each pattern's test of one sample, and an argument that makes it a false neighbour.
+PATTERNS: dict[str, tuple[Callable[..., bool], object]] = {
+    "delay-births": (_one_way, OTHER_FOUR),
+    "delay-elsewhere": (_both_ways, FIRST_THREE),
+    "refuge-usual": (_refuge_calms, "Hamid"),
+    "fear-usual": (_fear_calms, "Tiwari"),
+    "harvest-usual": (_harvests, "Barman"),
+    "harvest-brake": (_needs_a_brake, False),
+}
+
+
+def in_every_sample(paper: ed.Paper, claim: str) -> None:
+    """Try a pattern in all three samples. Its false neighbour must fail."""
+    holds, neighbour = PATTERNS[claim]
     paper.check(
         claim,
-        ed.trial(SAMPLES, holds),
+        ed.trial(SAMPLES, lambda sample: holds(sample)),
         qualitative=True,
         evidence="Each case is one whole sample of the survey.",
-        variant=lambda: ed.trial(SAMPLES, neighbour),
+        variant=lambda: ed.trial(SAMPLES, lambda sample: holds(sample, neighbour)),
     )
 
 
 def patterns(paper: ed.Paper) -> None:
-    """Check what the page reads from the survey's bars."""
+    """Check the five patterns that the page reads from the survey's bars."""
+    for claim in list(PATTERNS)[:5]:
+        in_every_sample(paper, claim)
 
-    def one_way(sample: Sample, delays: slice) -> bool:
-        chosen = survey.results(sample, "delay")[delays]
-        rescued = np.concatenate([r.calms[~r.starts_steady] for r in chosen])
-        often = all(r.upsets[r.starts_steady].mean() > 1 / 3 for r in chosen)
-        return bool(often and rescued.mean() < 0.1)
 
-    def calming(sample: Sample, delays: slice) -> bool:
-        chosen = survey.results(sample, "delay")[delays]
-        return all(np.mean(r.calms[~r.starts_steady]) > 1 / 3 for r in chosen)
-
-    def mostly_calms(sample: Sample, kind: str, *models: str) -> bool:
-        return share(sample, "calms", kind, *models) > 1 / 2
-
-    def harvests(sample: Sample, calmed: list[str], upset: str) -> bool:
-        kinds = "prey harvest", "predator harvest"
-        return (
-            all(mostly_calms(sample, kind, *calmed) for kind in kinds)
-            and not mostly_calms(sample, "harvest", upset)
-            and share(sample, "upsets", "harvest", upset) > 1 / 2
-        )
-
-    births, others = slice(3), slice(3, None)
-    in_every_sample(
-        paper,
-        "delay-births",
-        lambda s: one_way(s, births),
-        lambda s: one_way(s, others),
-    )
-    in_every_sample(
-        paper,
-        "delay-elsewhere",
-        lambda s: calming(s, others),
-        lambda s: calming(s, slice(2, 4)),
-    )
-    in_every_sample(
-        paper,
-        "refuge-usual",
-        lambda s: share(s, "calms", "refuge", "Tiwari") > 0.9,
-        lambda s: mostly_calms(s, "refuge", "Hamid"),
-    )
-    in_every_sample(
-        paper,
-        "fear-usual",
-        lambda s: mostly_calms(s, "fear", "Wang"),
-        lambda s: mostly_calms(s, "fear", "Tiwari"),
-    )
-    in_every_sample(
-        paper,
-        "harvest-usual",
-        lambda s: harvests(s, ["Barman", "Wang", "Tiwari"], "Hamid"),
-        lambda s: harvests(s, ["Hamid"], "Barman"),
-    )
+def retrial(seeds: Iterable[int]) -> dict[str, list[int]]:
+    """List the seeds at which each pattern fails. Odd seeds get the wide ranges."""
+    failed: dict[str, list[int]] = {claim: [] for claim in PATTERNS}
+    for seed in seeds:
+        sample = Sample("", seed, width=10 if seed % 2 else 1)
+        for claim, (holds, _) in PATTERNS.items():
+            if not holds(sample):
+                failed[claim].append(seed)
+        survey.result.cache_clear()  # or every sample's arrays would be kept
+    return failed
 
 
 def fear_mostly_upsets(paper: ed.Paper, fears: list[float]) -> None:
@@ -175,16 +192,6 @@ def control_counts(brake: bool) -> Array:
 
 def harvest_needs_a_brake(paper: ed.Paper) -> None:
     """Check that Barman's harvests upset some communities with a brake, none without."""
-
     controls = [r for x in (True, False) for r in survey.control(SAMPLES[0], x)]
     assert all(map(survey.agrees_with_library, controls))
-
-    def needs(sample: Sample, brake: bool) -> bool:
-        kept, removed = (survey.control(sample, x) for x in (brake, not brake))
-        both_sides = all(0.2 < r.starts_steady.mean() < 0.8 for r in kept + removed)
-        some = all(r.upsets.any() for r in kept)
-        return both_sides and some and not any(r.upsets.any() for r in removed)
-
-    in_every_sample(
-        paper, "harvest-brake", lambda s: needs(s, True), lambda s: needs(s, False)
-    )
+    in_every_sample(paper, "harvest-brake")

@@ -1,6 +1,5 @@
 """The layout of the chapter's still figures. Each holds two methods against each other."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,19 +9,11 @@ from matplotlib.ticker import PercentFormatter
 import ecodelay as ed
 from ecodelay import plots
 
-from . import survey
-from .communities import LEVERS, Array, Flags, along
+from . import survey, theorems
+from .communities import LEVERS, Array, along, jacobian
 from .evidence import Case
-from .survey import Result
 
-GROWTH = r"growth rate $\sigma$"
-OUTCOMES: dict[str, tuple[str, Callable[[Result], Flags]]] = {
-    "calms": (plots.STABLE, lambda r: r.calms & ~r.upsets),
-    "does both": ("#8FD3BE", lambda r: r.calms & r.upsets),
-    "upsets": (plots.INK, lambda r: r.upsets & ~r.calms),
-    "steady throughout": ("0.92", lambda r: ~r.calms & ~r.upsets & r.starts_steady),
-    "unstable throughout": ("0.62", lambda r: ~r.calms & ~r.upsets & ~r.starts_steady),
-}
+FEW = 10  # communities: a share of fewer is not drawn
 
 
 def _growth(ax: Axes, case: Case, points: int) -> Array:
@@ -44,47 +35,87 @@ def _growth(ax: Axes, case: Case, points: int) -> Array:
 def both_ways(calming: list[Case], upsetting: list[Case]) -> None:
     """Draw the cases in which a lever calms above those in which it upsets."""
     cases, columns = calming + upsetting, len(calming)
-    axes = plots.panels(*(case.title for case in cases), columns=columns, height=2.1)
+    axes = plots.panels(*(case.title for case in cases), columns=columns, height=2.3)
     for n, (ax, case) in enumerate(zip(axes, cases, strict=True)):
         first, *_, last = _growth(ax, case, 13)
         assert first > 0 > last if n < columns else first < 0 < last
-        ax.set_ylabel("" if n % columns else GROWTH)
+    for ax, row in zip(axes[::columns], ["Calming", "Upsetting"], strict=True):
+        ax.set_ylabel(rf"{row}: $\sigma$")
     plots.legend(ax)
+
+
+def trace_terms(model: ed.Model, fears: Any) -> Array:
+    """Draw the terms of the trace of Tiwari's pair against fear, and return them."""
+    path, terms_at = along(model, "k", fears), ed.numeric(theorems.TIWARI_TERMS)
+    terms = np.array([terms_at(*point) for point in path]).T
+    trace = np.array([jacobian(*point).trace() for point in path])
+    assert np.allclose(terms.sum(axis=0), trace)
+    left, right = plots.panels("one drive and two brakes", "their sum", height=2.8)
+    looks = [
+        ("cooperation", plots.PREDATOR, "-"),
+        ("hiding", plots.PREY, "-"),
+        ("crowding", "0.45", "--"),
+    ]
+    for term, (label, colour, line) in zip(terms, looks, strict=True):
+        left.semilogx(fears, term, line, color=colour, label=label)
+    left.axhline(0, color="0.75", lw=0.8, zorder=0)
+    right.semilogx(fears, trace, color=plots.INK)
+    low, high = right.get_ylim()
+    right.axhspan(low, 0, color=plots.STABLE, alpha=0.15, lw=0, label="steady")
+    left.set(xlabel="fear $k$", ylabel="term of the trace")
+    right.set(xlabel="fear $k$", ylabel="trace", ylim=(low, high))
+    plots.legend(left)
+    return terms
+
+
+def _shares(ax: Axes, rows: list[float], effect: str, colour: str) -> None:
+    """Draw a bar for all samples together, and a mark for each that has enough."""
+    counts = np.array(
+        [[survey.result(x, y).tally(effect) for x in LEVERS] for y in survey.SAMPLES]
+    )
+    changed, total = counts.sum(axis=0).T
+    ax.barh(rows, changed / total.clip(1) * (total >= FEW), color=colour, alpha=0.45)
+    for sample, (hits, n) in zip(survey.SAMPLES, counts.swapaxes(1, 2), strict=True):
+        ax.plot(
+            np.where(n >= FEW, hits / n.clip(1), np.nan),
+            rows,
+            "o" if sample.width == 1 else "x",
+            color=plots.INK,
+            ms=3.5 if sample.width == 1 else 5,
+            label="one sample" if sample.width == 1 else f"ranges {sample.title}",
+        )
+    for row, hits, n in zip(rows, changed, total, strict=True):
+        ax.text(1.05, row, f"{hits} of {n}", va="center", fontsize="small")
+    ax.set(xlim=(-0.02, 1.4), ylim=(rows[-1] + 0.7, -1.6), yticks=[])
+    ax.set_xticks([0, 0.5, 1])
+    ax.spines["bottom"].set_bounds(0, 1)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
 
 
 def survey_bars() -> None:
-    """Draw what each lever does, in the three samples side by side."""
+    """Draw how many unstable communities each lever calms, and steady ones it upsets."""
     kinds = list(dict.fromkeys(lever.kind for lever in LEVERS))
     rows = [n + 1.3 * kinds.index(lever.kind) for n, lever in enumerate(LEVERS)]
-    axes = plots.panels(*(sample.title for sample in survey.SAMPLES), height=5.8)
-    for ax, sample in zip(axes, survey.SAMPLES, strict=True):
-        filled = np.zeros(len(rows))
-        for outcome, (colour, test) in OUTCOMES.items():
-            shares = [test(survey.result(lever, sample)).mean() for lever in LEVERS]
-            ax.barh(rows, shares, left=filled, color=colour, label=outcome)
-            filled += shares
-        assert np.allclose(filled, 1)
-        ax.set(xlim=(0, 1), ylim=(rows[-1] + 0.7, -1.6), xticks=[0, 0.5, 1], yticks=[])
-        ax.xaxis.set_major_formatter(PercentFormatter(1))
+    left, right = plots.panels("unstable, and calmed", "steady, and upset", height=6)
+    _shares(left, rows, "calms", plots.STABLE)
+    _shares(right, rows, "upsets", "0.45")
     labels = [f"{x.model}: {x.meaning}" if x.meaning else x.model for x in LEVERS]
     heads = [rows[[x.kind for x in LEVERS].index(kind)] - 1 for kind in kinds]
-    axes[0].set_yticks(rows + heads, labels + [kind.capitalize() for kind in kinds])
-    for text in axes[0].get_yticklabels()[len(rows) :]:
+    left.set_yticks(rows + heads, labels + [kind.capitalize() for kind in kinds])
+    for text in left.get_yticklabels()[len(rows) :]:
         text.set_fontweight("bold")
-    axes[0].tick_params(axis="y", length=0)
-    axes[1].set_xlabel("share of communities")
-    plots.legend(ax)
+    left.tick_params(axis="y", length=0)
+    plots.legend(left)
 
 
 def four_delays(cases: list[Case], slopes: list[float]) -> list[Array]:
     """Draw σ against each delay with its tangent at zero, and return the curves."""
-    axes, curves = plots.panels(*(case.title for case in cases), height=2.5), []
+    titles = [f"a delay in {case.title}" for case in cases]
+    axes, curves = plots.panels(*titles, columns=2, height=2.1), []
     for ax, case, slope in zip(axes, cases, slopes, strict=True):
         curves.append(_growth(ax, case, 22))
-        ax.axline(
-            (0, 0), slope=slope, color="0.55", lw=1, label="the formula", zorder=1
-        )
-    axes[0].set_ylabel(GROWTH)
+        ax.axline((0, 0), slope=slope, color="0.4", ls="--", label="first slope")
+        ax.set_ylabel(r"$\sigma$")
     plots.legend(ax)
     return curves
 
@@ -107,6 +138,7 @@ def troughs(pair: ed.Model, levers: dict[str, tuple[str, Any]]) -> dict[str, Arr
         ax.semilogy(values, found[name][:, 1], color=plots.PREDATOR, label="predator")
         symbol = {"tau_P": r"\tau_P", "E2": "E_2"}.get(name, name)
         ax.set(xlabel=f"${symbol}$", ylim=(1e-3, 8))
+        ax.margins(x=0.1)
         ax.tick_params(labelleft=ax is axes[0])
     axes[0].set_ylabel("lowest density in the long run")
     plots.legend(ax)

@@ -65,6 +65,11 @@ class Result:
         """Whether it is steady before the lever is raised."""
         return self.steady[:, 0]
 
+    def tally(self, effect: str) -> tuple[int, int]:
+        """Count the steady starts that it upsets, or others that it calms, and of how many."""
+        flags = getattr(self, effect)[self.starts_steady == (effect == "upsets")]
+        return int(flags.sum()), len(flags)
+
 
 @cache
 def communities(name: str, sample: Sample) -> list[ed.Model]:
@@ -124,13 +129,10 @@ def results(sample: Sample, kind: str, *models: str) -> list[Result]:
     return [result(lever, sample) for lever in chosen]
 
 
-def share(sample: Sample, effect: str, kind: str, *models: str) -> float:
-    """Give the share of steady starts that a lever upsets, or of others that it calms."""
-    flags = [
-        getattr(r, effect)[r.starts_steady == (effect == "upsets")]
-        for r in results(sample, kind, *models)
-    ]
-    return float(np.concatenate(flags).mean())
+def share(effect: str, found: list[Result]) -> float:
+    """Pool the tallies of several levers, as a share."""
+    changed, total = np.sum([x.tally(effect) for x in found], axis=0)
+    return float(changed / total)
 
 
 def unstable(sample: Sample, fears: list[float]) -> list[int]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 import ecodelay as ed
@@ -201,6 +202,16 @@ def short_delay(paper: ed.Paper) -> None:
     )
 
 
+def first_slope(
+    model: ed.Model, state: Array, name: str, species: tuple[int, int] = (0, 1)
+) -> float:
+    """Give −tr(BJ)/2 for the named delay, from the block of two species."""
+    delays, matrices = ed.jacobians(model.replace({name: 1}), state)
+    block = np.ix_(species, species)
+    late, whole = matrices[delays > 0].sum(axis=0), matrices.sum(axis=0)
+    return float(-np.trace(late[block] @ whole[block]) / 2)
+
+
 def no_return(paper: ed.Paper, pair: ed.Model) -> None:
     """Show that roots cross only rightwards if predators do not affect each other."""
     alone, delay = {c: 0, m: 0, gamma: 0}, sp.Symbol("tau_P")
@@ -211,12 +222,17 @@ def no_return(paper: ed.Paper, pair: ed.Model) -> None:
     u = (sp.I * omega - own) * (sp.I * omega + d)
     v = -d * (sp.I * omega - own) - loss * gain
     gap = sp.expand(u * u.conjugate() - v * v.conjugate())
+    lam, lag = sp.symbols("lambda z")
+    matrix = sp.Matrix([[lam - own, -loss], [-gain * lag, lam + d - d * lag]])
     steps = {
-        "the delay holds up the predator's row, all but its deaths $d$": ed.compare(
+        "the predator's row is late, all but its deaths $d$": ed.compare(
             [*late[0, :], *(whole - late)[1, :]], [0, 0, 0, -deaths]
         ),
         "at rest, the delayed births per head equal $d$": ed.compare(
             late[1, 1] - deaths, growth
+        ),
+        "so the roots solve the equation shown": ed.compare(
+            _determinant(matrix).subs(lam, sp.I * omega), u + v * lag
         ),
         r"the slope of $|U|^2 - |V|^2$ is $2\omega(J_{11}^2 + 2\omega^2)$": ed.compare(
             gap.diff(omega), 2 * omega * (own**2 + 2 * omega**2)

@@ -35,7 +35,8 @@ def test_only_the_refuge_fails_with_a_delay_of_2(figure, cure, outcome):
 
 
 def test_fear_starts_a_cycle_and_more_ends_it_at_nine_tenths_of_the_predators(figure):
-    view = figure("synthesis", "D")
+    view = figure("synthesis", "C")
+    assert cycles(view)
     view.press("A little fear")
     assert fades(view)
     predators = view.late()[1].mean()
@@ -48,8 +49,8 @@ def test_fear_starts_a_cycle_and_more_ends_it_at_nine_tenths_of_the_predators(fi
 
 def test_with_cooperation_stability_is_lost_and_comes_back(figure):
     view = figure("synthesis", "F")
-    assert fades(view)
-    view.press("Delay 1")
     assert cycles(view) and view.swing()[0] > 2 * view.swing(0, 0.2)[0]
+    view.press("Delay 0")
+    assert fades(view)
     view.press("Delay 5")
     assert fades(view)
