@@ -97,8 +97,10 @@ def per_state(value: Any, states: Sequence[str], what: str) -> list[Any]:
 
     A pandas Series is a dict, unless its labels are only numbers.
     """
-    if isinstance(value, float | int):
+    if isinstance(value, (float, int)):
         return [value] * len(states)
+    if isinstance(value, (list, tuple)) and len(value) == len(states):
+        return list(value)
     if isinstance(value, Mapping) or _is_labelled(value):
         if len({plain_name(name) for name, _ in value.items()}) < len(list(value.items())):
             raise ModelError(f"{what} names a state twice.")
@@ -127,6 +129,7 @@ def _is_labelled(value: Any) -> bool:
 def state_vector(value: Any, states: Sequence[str], what: str) -> Array:
     """Convert a number, a sequence or a dict by name to an array in the order of the states."""
     values = per_state(value, states, what)
-    if all(isinstance(v, float) and math.isfinite(v) for v in values):
-        return np.array(values)
-    return np.array([number(v, f"{what} of {s}") for v, s in zip(values, states, strict=True)])
+    for i, v in enumerate(values):
+        if type(v) not in (float, int) or not abs(v) < 1e300:
+            values[i] = number(v, f"{what} of {states[i]}")
+    return np.array(values, float)

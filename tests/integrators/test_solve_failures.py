@@ -4,6 +4,7 @@ import _thread
 import gc
 import math
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -13,7 +14,8 @@ import numpy as np
 import pytest
 
 import ecodelay as ed
-from ecodelay.integrators import native
+from ecodelay import progress
+from ecodelay.integrators import internals, native, run, table
 from ecodelay.integrators.compiler import Compiled
 
 ADAPTIVE = pytest.mark.parametrize("method", ["auto", "stiff"])
@@ -64,6 +66,7 @@ def test_a_blow_up_is_named_when_little_is_kept():
 
 @pytest.mark.parametrize("options", [{}, {"method": "stiff"}, {"method": "rk4", "step": 0.01}])
 def test_an_interrupt_stops_an_endless_run(hutchinson, options):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     model = hutchinson.replace(tau=2)
     before = ed.solve(model, 1, 10, **options).y
     start = time.process_time()
@@ -97,7 +100,7 @@ def test_a_damaged_cache_is_replaced(cache, damage, monkeypatch):
     [path] = cache.iterdir()
     data = bytearray(path.read_bytes())
     if damage == "other source":
-        monkeypatch.setattr(native, "_SOURCE", b"changed")
+        monkeypatch.setattr(internals, "_SOURCE", b"changed")
     else:
         data[300] ^= damage == "one bit"
         path.write_bytes(data[: {"empty": 0, "cut": 500}.get(damage)])
@@ -107,6 +110,15 @@ def test_a_damaged_cache_is_replaced(cache, damage, monkeypatch):
 def test_a_cache_that_cannot_be_written_is_done_without(cache):
     cache.write_text("a file in the folder's place stops even the superuser")
     assert not from_disk() and not from_disk()
+
+
+def test_an_unknown_release_of_numba_takes_the_public_way(cache):
+    code = "import sys, numba, numpy as np\n"
+    code += "numba.version_info = numba.version_info._replace(short=(9, 0))\n"
+    code += "from ecodelay.integrators.reading import evaluate\n"
+    code += "assert evaluate(np.array([0.0, 2]), np.ones((1, 1, 9)), np.ones(1)) == 2 - 0.5**8\n"
+    code += "assert 'ecodelay.integrators.internals' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_processes_share_a_cache(cache):
@@ -125,3 +137,22 @@ def test_a_model_in_a_cycle_of_references_is_freed_without_a_crash():
         gc.collect(0)
     gc.collect()
     assert engine.closed
+
+
+def test_a_run_that_will_not_fit_in_memory_says_so_early(monkeypatch):
+    monkeypatch.setattr(table, "_memory", lambda: 2**26)
+    monkeypatch.setattr(table, "_LARGE", 2**20)
+    model = ed.Model("\n".join(f"x{i}' = y{i}\ny{i}' = -x{i}" for i in range(15)))
+    with pytest.raises(ed.SolverError, match=r"not fit in memory.*keep") as failure:
+        ed.solve(model, 1, 1e7)
+    assert failure.value.solution.steps < 2000
+    assert ed.solve(model, 1, 2000 * math.pi, keep=1).y[:, -1] == pytest.approx(1, abs=1e-4)
+
+
+def test_a_long_run_shows_its_progress(hutchinson, monkeypatch, capsys):
+    ed.solve(hutchinson, 1, 10)
+    assert not capsys.readouterr().err
+    monkeypatch.setattr(run, "_QUICK", 0)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    ed.solve(hutchinson, 1, 10)
+    assert "Solving" in capsys.readouterr().err

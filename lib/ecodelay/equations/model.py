@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -162,13 +163,14 @@ class Model:
         return f"Model({self.text!r}, {self.params!r}{inputs})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._key() == other._key()
+        return isinstance(other, Model) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash(self._key)
 
+    @cached_property
     def _key(self) -> tuple[Any, ...]:
-        return self.text, frozenset(self.params.items()), tuple(self.inputs.items())
+        return self.text, frozenset(self.params._values.items()), tuple(self.inputs.items())
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.inputs or self.system.doubts:

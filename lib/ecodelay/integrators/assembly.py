@@ -47,20 +47,22 @@ found:
 
 # The stages of an explicit step (see `tableau.Tableau`), with the rates written into the loop.
 # Each stage waits for the one before, so its state is formed apart from the sums, in registers.
+# Only the span of a row of weights that is not zero is added (see `Tableau.packed`).
 # A line that holds # is repeated for each state.
 STAGES = """
 define void @stages(ptr noalias %rows, ptr noalias %constants, ptr noalias %slopes,
     ptr noalias %sums, ptr noalias %weights, ptr noalias %short, double %h, i64 %count) {
 entry:
+  %spans = getelementptr [SUMS x double], ptr %weights, i64 %count
   %py# = getelementptr {double, [0 x double]}, ptr %rows, i64 0, i32 1, i64 #
   %y# = load double, ptr %py#
   %sums# = getelementptr [SUMS x double], ptr %sums, i64 #
   store <SUMS x double> zeroinitializer, ptr %sums#, align 8
   br label %stage
 stage:
-  %s = phi i64 [0, %entry], [%next, %chained], [%next, %rates]
-  %x# = phi double [%y#, %entry], [%after#, %chained], [%apart#, %rates]
-  %first# = phi double [0.0, %entry], [%kept#, %chained], [%kept#, %rates]
+  %s = phi i64 [0, %entry], [%next, %chained], [%next, %added]
+  %x# = phi double [%y#, %entry], [%after#, %chained], [%apart#, %added]
+  %first# = phi double [0.0, %entry], [%kept#, %chained], [%kept#, %added]
   %row = getelementptr {double, [STATES x double], [LAGS x double]}, ptr %rows, i64 %s
   %out = getelementptr [STATES x double], ptr %slopes, i64 %s
   %px# = getelementptr {double, [0 x double]}, ptr %row, i64 0, i32 1, i64 #
@@ -75,7 +77,6 @@ rates:
   %kept# = select i1 %start, double %k#, double %first#
   %rise# = fsub double %k#, %first#
   %pw = getelementptr [SUMS x double], ptr %weights, i64 %s
-  %ws = load <SUMS x double>, ptr %pw, align 8
   %pnext = getelementptr double, ptr %pw, i64 %next
   %w = load double, ptr %pnext
   %psum# = getelementptr double, ptr %sums#, i64 %next
@@ -83,11 +84,25 @@ rates:
   %apart# = fadd double %y#, %sum#
   %hrise# = fmul double %h, %rise#
   %one# = insertelement <1 x double> poison, double %hrise#, i32 0
-  %all# = shufflevector <1 x double> %one#, <1 x double> poison, <SUMS x i32> zeroinitializer
-  %old# = load <SUMS x double>, ptr %sums#, align 8
-  %more# = fmul contract <SUMS x double> %all#, %ws
-  %new# = fadd contract <SUMS x double> %old#, %more#
-  store <SUMS x double> %new#, ptr %sums#, align 8
+  %all# = shufflevector <1 x double> %one#, <1 x double> poison, <WIDTH x i32> zeroinitializer
+  %pspan = getelementptr [2 x i64], ptr %spans, i64 %s
+  %span = load [2 x i64], ptr %pspan
+  %from = extractvalue [2 x i64] %span, 0
+  %to = extractvalue [2 x i64] %span, 1
+  br label %add
+add:
+  %at = phi i64 [%from, %rates], [%on, %add]
+  %pws = getelementptr double, ptr %pw, i64 %at
+  %ws = load <WIDTH x double>, ptr %pws, align 8
+  %pold# = getelementptr double, ptr %sums#, i64 %at
+  %old# = load <WIDTH x double>, ptr %pold#, align 8
+  %more# = fmul contract <WIDTH x double> %all#, %ws
+  %new# = fadd contract <WIDTH x double> %old#, %more#
+  store <WIDTH x double> %new#, ptr %pold#, align 8
+  %on = add i64 %at, WIDTH
+  %adding = icmp ult i64 %on, %to
+  br i1 %adding, label %add, label %added
+added:
   %free = fcmp oeq double %w, 0.0
   %going = icmp ult i64 %next, %count
   %skip = and i1 %free, %going
@@ -102,20 +117,23 @@ done:
   ret void
 }
 """
-# A past value whose delay is short gets the stage's own state added (see `stepping.read_past`).
-# The sum goes back into the row, which `sizes` reads.
+# A past value whose delay is SHORT (1) gets the stage's own state added, and one whose delay is
+# ZERO (2) is that state (see `stepping.read_past`). The result goes into the row, for `sizes`.
 SHORT = """
 lag{j}:
   %ppast{j} = getelementptr double, ptr %row, i64 {slot}
   %read{j} = load double, ptr %ppast{j}
   %pshort{j} = getelementptr i8, ptr %short, i64 {j}
-  %short{j} = load i1, ptr %pshort{j}
-  br i1 %short{j}, label %add{j}, label %join{j}
+  %short{j} = load i8, ptr %pshort{j}
+  switch i8 %short{j}, label %join{j} [i8 1, label %add{j} i8 2, label %now{j}]
+now{j}:
+  store double %x{state}, ptr %ppast{j}
+  br label %join{j}
 add{j}:
   %added{j} = fadd double %read{j}, %x{state}
   store double %added{j}, ptr %ppast{j}
   br label %join{j}
 join{j}:
-  %past{j} = phi double [%read{j}, %lag{j}], [%added{j}, %add{j}]
+  %past{j} = phi double [%read{j}, %lag{j}], [%added{j}, %add{j}], [%x{state}, %now{j}]
   br label %lag{next}
 """

@@ -6,7 +6,7 @@ delays matter. With many delays only the shorter sums are listed, and error cont
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
 
@@ -24,19 +24,18 @@ _MERGE_ABOVE = 256  # fewer sums than this are not searched for near twins
 _WINDOW = 256  # of the fixed stops, this many are merged with those of the switches at a time
 
 
-def fixed_stops(model: Model, options: Options, delays: Sequence[float], joints: Array) -> Array:
+def fixed_stops(model: Model, options: Options, delays: list[float], joints: list[float]) -> Array:
     """List the stops that are known beforehand. The last is the end of the run.
 
     They follow from the start, the jumps and the samples of the inputs. The `joints` of the
     history's pieces return once.
     """
     start, end, order = options.t_start, options.t_end, options.order
-    lengths = frozenset(delay for delay in delays if delay > 0)
-    found = [end, *(t + delay for t in joints.tolist() for delay in lengths)]
-    found += [start + s for s in _sums(lengths, order, _AFTER_START, end - start)]
+    lengths = frozenset(delays) - {0.0}
+    found = [t + delay for t in joints for delay in lengths]
     if options.jumps:
         echoes = _sums(lengths, order, _AFTER_SWITCH, end - start)
-        found += [t + s for t, _ in options.jumps for s in echoes]
+        found += [t + s for t in options.jump_times for s in echoes]
     if model.system.inputs:
         echoes = (0.0, *_sums(lengths, order - 2, _AFTER_SAMPLE, end - start))
         program = model.system.program
@@ -45,7 +44,14 @@ def fixed_stops(model: Model, options: Options, delays: Sequence[float], joints:
                 found += (
                     np.add.outer(samples_read(model, step, start, end), echoes).ravel().tolist()
                 )
-    return np.array(_distinct(found, start, end))
+    stops = _after_start(lengths, order, start, end)
+    return np.array(_distinct([*stops, *found], start, end) if found else stops)
+
+
+@lru_cache(maxsize=64)
+def _after_start(lengths: frozenset[float], order: int, start: float, end: float) -> list[float]:
+    sums = _sums(lengths, order, _AFTER_START, end - start)
+    return _distinct([end, *(start + s for s in sums)], start, end)
 
 
 @lru_cache(maxsize=64)

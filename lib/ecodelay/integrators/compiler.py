@@ -10,20 +10,20 @@ from __future__ import annotations
 import ctypes
 import struct
 import weakref
-from collections.abc import Mapping
 from functools import lru_cache
 
 import llvmlite.binding as llvm
 import numpy as np
 
 from ..equations import guards
+from ..equations.model import Model
 from ..equations.operations import OPERATIONS
 from ..equations.program import Step
 from ..equations.system import System
 from ..inputs import Array
 from . import assembly
 from .logarithms import in_logarithms
-from .tableau import SUMS
+from .tableau import SUMS, WIDTH
 
 _FUNCTION = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)
 
@@ -60,7 +60,9 @@ class Compiled:
         self._inputs = guards.row_of(system, self.program)
         self._constants = {guards.held(self.program, k): k for k in range(self.guards.held)}
         self._declarations: set[str] = set()
-        wanted = {"rates": rates, "sizes": self.program.sizes(rates), "levels": self.guards.levels}
+        wanted = {"rates": rates, "sizes": self.program.sizes(rates)}
+        if self.guards.levels:
+            wanted["levels"] = self.guards.levels
         functions = [
             f"define void @{name}(ptr noalias %row, ptr noalias %constants, ptr noalias %out) {{\n"
             f"{self._body(outputs, {})}\nret void\n}}"
@@ -83,11 +85,7 @@ class Compiled:
         self.sizes: int = self._engine.get_function_address("sizes")
         self.stages: int = self._engine.get_function_address("stages")
         self.levels: int = self._engine.get_function_address("levels")
-        self._fixed = list(self._constants)[self.guards.held :]
-
-    def constants(self, params: Mapping[str, float]) -> Array:
-        """Work out, once for a run, the parts of the equations that do not change in it."""
-        return np.array([0] * self.guards.held + self.program.evaluate(self._fixed, params), float)
+        self.fixed = list(self._constants)[self.guards.held :]
 
     def call(self, address: int, row: Array, constants: Array, size: int) -> Array:
         """Call one of the functions from Python, and return its `size` outputs."""
@@ -108,7 +106,7 @@ class Compiled:
             for i in range(n if "#" in line else 1)
         )
         body = self._body(rates, dict(zip(self._inputs[1:], names, strict=False)))
-        parts = {"SUMS": SUMS, "STATES": n, "LAGS": lags, "RATES": body}
+        parts = {"SUMS": SUMS, "WIDTH": WIDTH, "STATES": n, "LAGS": lags, "RATES": body}
         for name, part in (parts | {"SHORT": "".join(short) + f"lag{lags}:"}).items():
             text = text.replace(name, str(part))
         return text
@@ -166,3 +164,9 @@ class Compiled:
 
 
 compiled = lru_cache(maxsize=64)(Compiled)
+
+
+@lru_cache(maxsize=64)
+def constants(code: Compiled, model: Model) -> Array:
+    """Work out the parts of the equations that never change. A run holds its levels in a copy."""
+    return np.array([0] * code.guards.held + code.program.evaluate(code.fixed, model.params), float)

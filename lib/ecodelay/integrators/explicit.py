@@ -36,9 +36,9 @@ def prepare(work: Work, tableau: Tableau, stiff_below: float) -> Explicit:
     room = np.empty(n * SUMS + 8)
     skip = -addressof(c_char.from_buffer(room.data)) % 64 // 8  # to the start of a cache line
     sums = room[skip : skip + n * SUMS].reshape(n, SUMS)
-    c = np.zeros(stepping.LANES)
-    c[:stages] = tableau.c
-    return Explicit(tableau.weights, c, tableau.end, stiff_below, rows, slopes, sums, np.empty(n))
+    return Explicit(
+        tableau.packed, tableau.lanes, tableau.end, stiff_below, rows, slopes, sums, np.empty(n)
+    )
 
 
 @stepper
@@ -79,7 +79,7 @@ def _try(work: Work, own: Explicit, times: Array, pieces: Array, count: int) -> 
     """
     control, h, implicit = work.control, times[count + 1] - times[count], False
     for j in range(len(work.delays)):
-        implicit |= work.delays[j] > 0 and work.short[j]
+        implicit |= work.short[j] == stepping.SHORT
     if implicit:
         _predict(times, pieces, count, work.y)
     else:
@@ -89,7 +89,7 @@ def _try(work: Work, own: Explicit, times: Array, pieces: Array, count: int) -> 
         sweeps, before = sweeps + 1, change
         _stages(work, own, times, pieces, count)
         error, at_fault = _weigh(work, own, h)
-        change = _store(work, own, pieces, count, implicit)
+        change = _store(work, own, pieces, count, bool(implicit))
         if not implicit or error == np.inf:
             return error, at_fault
         if sweeps > 1 and (change < 0.01 or change * change < 0.003 * (before - change)):

@@ -60,12 +60,8 @@ class Past:
     """
 
     def __init__(self, history: History, initial: Any, states: Sequence[str], start: float) -> None:
-        self.values, self.start, self._continuous = (
-            as_function(history, states),
-            start,
-            initial is None,
-        )
-        self._history, self._states = history, states
+        self.values, self.start = as_function(history, states), start
+        self._history, self._states, self._continuous = history, states, initial is None
         if initial is not None:
             self.initial = state_vector(initial, states, "the initial value")
         else:

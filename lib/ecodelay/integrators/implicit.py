@@ -16,6 +16,7 @@ from . import stepping
 from .native import call, part, stepper
 from .ranges import DEEP, HUGE, UNDERFLOW
 from .stepping import CHANGE, DONE, PAUSED, REACH, SWEEPS, TERMS, Indices, Work
+from .tableau import LANES
 
 _STAGES = 7
 _END = _STAGES - 1
@@ -23,7 +24,7 @@ _MAX_ITERATIONS = 10
 _RADAU = Legendre.basis(_STAGES, domain=[0, 1]) - Legendre.basis(_END, domain=[0, 1])
 # After the points of collocation come two at which the error is measured.
 _POINTS = np.concatenate([np.sort(_RADAU.roots().real)[:-1], [1, 0, 0.45]])
-_PADDED = np.pad(_POINTS, (0, stepping.LANES - len(_POINTS)))
+_PADDED = np.pad(_POINTS, (0, LANES - len(_POINTS)))
 
 
 class Implicit(NamedTuple):
@@ -127,7 +128,9 @@ def _defects(work: Work, own: Implicit, times: Array, pieces: Array, count: int)
         for i in range(len(work.y)):
             own.rows[s, 1 + i] = stepping.value(pieces, count, i, own.c[s])
         for j in range(len(work.delays)):
-            if work.short[j]:
+            if work.short[j] == stepping.ZERO:
+                own.rows[s, 1 + len(work.y) + j] = 0.0
+            if work.short[j] != stepping.LONG:
                 own.rows[s, 1 + len(work.y) + j] += own.rows[s, 1 + work.sources[j]]
         call(work.rates, (own.rows[s], work.constants, own.slopes[s]))
         for i in range(len(work.y)):

@@ -21,7 +21,7 @@ from .ranges import LOG_OF_ZERO
 
 def logarithms(values: Array, in_logs: Any) -> Array:
     """Take the logarithm of the states where `in_logs` is true."""
-    if not np.count_nonzero(in_logs):
+    if True not in in_logs.tolist():
         return values.copy()
     logs = np.where(in_logs, LOG_OF_ZERO, values)
     return np.log(values, out=logs, where=in_logs & (values > 0))

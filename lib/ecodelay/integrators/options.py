@@ -46,6 +46,7 @@ class Options:
                 "it is the time at which the run ends, not its length."
             )
         self.jumps = [] if jumps is None else in_order(jumps, self.t_start, self.t_end)
+        self.jump_times = [time for time, _ in self.jumps]
         self.keep, self.order = keep, ORDER if step is None else 4
         if not isinstance(method, str) or method not in METHODS:
             raise ModelError(unknown("method", method, METHODS))

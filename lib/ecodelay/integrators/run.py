@@ -16,7 +16,7 @@ from ..inputs import Array
 from ..progress import bar
 from . import jumps, stepping, switches
 from .breakpoints import fixed_stops
-from .compiler import compiled
+from .compiler import compiled, constants
 from .failures import diagnosis
 from .history import History, Past
 from .logarithms import keeps_sign
@@ -27,6 +27,7 @@ from .solution import Solution
 from .stepping import CHANGE, DIPPED, DONE, FULL, LEFT_LOGS, NOT_FINITE, PAUSED, STALLED, STEP, STOP
 from .stiffness import FIRST_PATIENCE, Steppers, copied
 from .table import Table
+from .tableau import LANES
 
 _QUICK = 1.0  # seconds; a shorter run does not pay for making a bar
 
@@ -123,9 +124,9 @@ class Run:
         """Cut out a solution. It also stores the last delay, so that a run can go on from it."""
         begin, t = max(self._options.t_start, begin), self.t
         times, pieces = self._table.closed(min(begin, t - self.longest_delay), self._work.y[:n])
-        ends = times[times.searchsorted(begin, side="right") - 1 : -1].copy()
+        ends = times[times.searchsorted(begin, "right") - 1 : -1].copy()
         ends[0] = begin
-        jumped = tuple(when for when, _ in self._options.jumps[: self._jumped])
+        jumped = tuple(self._options.jump_times[: self._jumped])
         logged = sorted(self.logged)
         return Solution(
             self.model, ends, self.steps, times, pieces, logged, self.stiff_steps, jumped
@@ -136,20 +137,20 @@ class Run:
         options, system, delays = self._options, self._system, self._delays
         self.logged, self._barred, self._code = logged, barred, compiled(system, logged)
         n = len(system.states)
-        in_logs = np.zeros(n, bool)
-        relative, absolute = np.array([options.rtol] * n), options.atol + TINY
+        in_logs, relative = np.zeros(n, bool), np.array([options.rtol] * n)
+        absolute = options.atol + TINY
         for i in logged:
             in_logs[i], relative[i], absolute[i] = True, 0.0, options.rtol
         times, pieces = self._past.tabulate(self.longest_delay, in_logs, options.rtol, options.atol)
-        self._table = Table(times, pieces, len(pieces))
+        self._table = Table.starting(times, pieces)
         self._work = work = stepping.Work(
             rates=self._code.rates,
             sizes=self._code.sizes,
             stages=self._code.stages,
-            constants=self._code.constants(self.model.params),
+            constants=constants(self._code, self.model).copy(),
             sources=self._code.sources,
             delays=np.array(delays),
-            stops=fixed_stops(self.model, options, delays, times[1:-1]),
+            stops=fixed_stops(self.model, options, delays, times.tolist()[1:-1]),
             relative=relative,
             absolute=absolute,
             max_step=options.max_step,
@@ -159,13 +160,12 @@ class Run:
             depth=np.zeros(n, np.int64),
             control=stepping.first_control(FIRST_PATIENCE, options.max_step, options.t_start),
             cursors=np.zeros(len(delays), np.int64),
-            short=np.zeros(len(delays), bool),
+            short=np.zeros(len(delays), np.int8),
             noise=np.zeros(n),
-            reading=np.zeros(stepping.LANES),
+            reading=np.zeros(LANES),
         )
         self.steps = self.stiff_steps = 0
         self._jumped, self._rescued = self._past.made(options.jumps), -1
-        self._make_room()
         self._steppers = Steppers(work, options, len(system.program.steps), len(self.model.states))
         self._switches = None
         if switches.are_needed(self._code, self.model.params, options):
@@ -174,12 +174,12 @@ class Run:
 
     def _watch(self, history: list[list[float]]) -> stepping.Indices:
         """Mark the states that may yet go into logarithms, given samples of their history."""
-        watch = np.zeros(len(history), np.int64)
+        watch, initial = np.zeros(len(history), np.int64), self._past.initial.tolist()
         safe, settled = keeps_sign(self._system), self.logged | self._barred
         for i in range(0 if self._options.step else len(self.model.states)):
             lowest = min(history[i])
             above = lowest > 0 if callable(self._past.values) else lowest >= 0
-            if above and self._past.initial[i] > 0 and i not in settled:
+            if above and initial[i] > 0 and i not in settled:
                 watch[i] = stepping.POSITIVE if safe[i] else stepping.POSITIVE_SO_FAR
         return watch
 
@@ -207,7 +207,7 @@ class Run:
         if table.count + 1 >= len(table.pieces) and not self._make_room():
             return FULL, 0
         if self._jumped < len(options.jumps):
-            until = min(until, options.jumps[self._jumped][0])
+            until = min(until, options.jump_times[self._jumped])
         before, most = table.count, options.max_steps - self.steps
         if self._switches:
             status, at_fault = self._to_a_switch(self._switches, until, most)

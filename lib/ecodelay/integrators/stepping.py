@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..inputs import Array
 from .native import part
 from .ranges import DEEP, FLOOR, HELD, HUGE, LOW, UNDERFLOW
+from .tableau import LANES
 
 Indices = NDArray[np.int64]
 
@@ -28,11 +29,12 @@ SLIDING, FULL, LEFT_LOGS = range(8, 11)
 STEP, SWEEPS, LAST_ERROR, GROWTH, WANTED, STOP, EVIDENCE, PATIENCE, REACH, CAP = range(10)
 # The values of `watch`: a state that is not watched, has been positive so far, or must be.
 FREE, POSITIVE_SO_FAR, POSITIVE = range(3)
+# The values of `short`: a delay that spans the step being tried, reaches into it, or is zero.
+LONG, SHORT, ZERO = range(3)
 # The values of `depth`: a state that has not yet been above LOW, has been, or has sunk since.
 _RISING, _AFLOAT, _SUNK = range(3)
 
 TERMS = 9
-LANES = 24  # the most stages of any method, rounded up to whole vector registers
 EPS = 2.0**-52
 SAME_TIME = 1e-14
 _MAX_PIECES_READ = 24  # by one step, for one past value
@@ -61,7 +63,7 @@ class Work(NamedTuple):
     depth: Indices
     control: Array
     cursors: Indices  # the piece that each past value was last read from
-    short: NDArray[np.bool_]  # whether its delay is zero or reaches into the step being tried
+    short: NDArray[np.int8]
     noise: Array  # the size of the terms in each rate
     reading: Array  # room for one past value at all stages, side by side
 
@@ -128,7 +130,8 @@ def plan(work: Work, times: Array, count: int, until: float) -> float:
         slack = 1e-6 * work.fixed_step
     times[count + 1] = end = goal if end + slack >= goal else end
     for j in range(len(delays)):
-        work.short[j] = delays[j] == 0 or delays[j] < (1 - np.copysign(4 * EPS, end)) * end - t
+        reaches = delays[j] < (1 - np.copysign(4 * EPS, end)) * end - t
+        work.short[j] = ZERO if delays[j] == 0 else SHORT if reaches else LONG
     return float(end - t)
 
 
@@ -137,8 +140,8 @@ def read_past(work: Work, times: Array, pieces: Array, count: int, c: Array, row
     """Write the time and the past values at each fraction `c` of the step into `rows`.
 
     A short delay is written as y(s − delay) − y(s), to which the stepper adds the row's own
-    state. So the step depends on its own piece the less the shorter the delay is, and a zero
-    delay is exactly the ODE. `c` is padded to `LANES`.
+    state. So the step depends on its own piece the less the shorter the delay is. Nothing is
+    written for a zero delay. `c` is padded to `LANES`.
     """
     t, h, n = times[count], times[count + 1] - times[count], len(work.y)
     for s in range(len(rows)):
@@ -146,9 +149,7 @@ def read_past(work: Work, times: Array, pieces: Array, count: int, c: Array, row
     reading = work.reading
     for j in range(len(work.delays)):
         i, delay, short = work.sources[j], work.delays[j], work.short[j]
-        if delay == 0:
-            for s in range(len(rows)):
-                rows[s, 1 + n + j] = 0.0
+        if short == ZERO:
             continue
         last = count if short else count - 1
         # At a jump, the ends of the step read the side that faces its middle.
@@ -161,7 +162,8 @@ def read_past(work: Work, times: Array, pieces: Array, count: int, c: Array, row
             piece, scale = _piece(pieces, k, i), 1 / (times[k + 1] - times[k])
             first, stretch = (t - times[k] - delay) * scale, h * scale
             for s in range(LANES):
-                past, old = _horner(piece, first + c[s] * stretch), reading[s]
+                # The added zero keeps LLVM from a masked store, which some processors run slowly.
+                past, old = _horner(piece, first + c[s] * stretch), reading[s] + 0.0
                 reading[s] = past if c[s] * length >= begins else old
             k += 1
             begins = times[k] - t + delay - 0.5 * inwards if k <= last else np.inf

@@ -62,11 +62,8 @@ class Switches:
 
     def __init__(self, code: Compiled, work: Work, options: Options) -> None:
         guards, lags = code.guards, len(work.delays)
-        self.code, self.batch, self.agenda = (
-            code,
-            _FIRST_BATCH,
-            Agenda(work.stops, work.delays, options),
-        )
+        self.code, self.batch = code, _FIRST_BATCH
+        self.agenda = Agenda(work.stops, work.delays, options)
         self._search = locating.Search(
             address=code.levels,
             marks=guards.marks,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cache
 
@@ -33,14 +32,23 @@ class Table:
     pieces: Array
     count: int
 
+    @classmethod
+    def starting(cls, times: Array, pieces: Array) -> Table:
+        """Make a table that holds these pieces, with room for as many again and more."""
+        count, n, terms = pieces.shape
+        size = 2 * count + max(16, _FIRST_ROOM // n)
+        table = cls(np.empty(size + 1), np.empty((size, n, terms)), count)
+        table.times[: count + 1], table.pieces[:count] = times, pieces
+        return table
+
     @property
     def t(self) -> float:
         """The end of the last piece."""
-        return float(self.times[self.count])
+        return self.times.item(self.count)
 
     def piece_at(self, t: float) -> int:
         """Find the piece that holds a time, or the nearest."""
-        return max(0, bisect_right(self.times, t, hi=self.count) - 1)
+        return max(0, int(self.times[: self.count].searchsorted(t, "right")) - 1)
 
     def since(self, t: float) -> tuple[Array, Array]:
         """Return the ends and the pieces from a time on, as views."""
@@ -71,18 +79,19 @@ class Table:
         """
         times, pieces = self.times, self.pieces
         first = max(0, self.piece_at(self.t - span) - 1)
-        count, shape = self.count - first, pieces.shape[1:]
-        if len(pieces) < 2 * count + 16:
+        count = self.count - first
+        kept = times[first : self.count + 1], pieces[first : self.count]
+        if len(pieces) >= 2 * count + 16:
+            times[: count + 1], pieces[:count] = kept
+        else:
             if pieces.nbytes > _LARGE:
                 pace = pieces.nbytes / 2 / (self.t - times[self.count - count // 2])
                 forecast = pace * min(span, t_end - times[first])
                 if forecast > 4 * _memory() or 3 * pieces.nbytes > _memory():
                     raise MemoryError
-            size = 2 * count + max(16, _FIRST_ROOM // shape[0])
-            times, pieces = np.empty(size + 1), np.empty((size, *shape))
-        times[: count + 1] = self.times[first : self.count + 1]
-        pieces[:count] = self.pieces[first : self.count]
-        self.times, self.pieces, self.count = times, pieces, count
+            larger = Table.starting(*kept)
+            self.times, self.pieces = larger.times, larger.pieces
+        self.count = count
 
     def copy(self) -> Table:
         """Return a table that is filled on its own."""

@@ -21,6 +21,8 @@ from ..inputs import Array
 
 ORDER = 8
 SUMS = 32  # the number of columns in the weights
+WIDTH = 4  # so many of them are added at once
+LANES = 24  # the most stages of any method, rounded up to whole vector registers
 
 
 class Tableau(NamedTuple):
@@ -35,6 +37,16 @@ class Tableau(NamedTuple):
     weights: Array
     c: Array
     end: int  # the stage whose state is the result of the step
+    lanes: Array  # c, padded to `LANES`
+    packed: Array  # the weights, and then two integers for each row: where it is not zero
+
+
+def _with_tables(weights: Array, c: Array, end: int) -> Tableau:
+    """Add the forms that the compiled code reads."""
+    used = [np.flatnonzero(row) for row in weights]
+    spans = np.array([(k[0] // WIDTH * WIDTH, k[-1] + 1) for k in used], np.int64)
+    packed = np.append(weights, spans.view(float))
+    return Tableau(weights, c, end, np.pad(c, (0, LANES - len(c))), packed)
 
 
 def _dop853() -> tuple[Array, Array, Array]:
@@ -93,7 +105,7 @@ def tableau() -> Tableau:
     error = np.array([th ** np.arange(1, ORDER + 1) @ dense - seventh(th) for th in probes])
     c = np.concatenate([nodes, inner])
     a[:, 0], dense[:, 0], error[:, 0] = c, unit[0, :ORDER], 0
-    return Tableau(np.vstack([a, dense, error]).T.copy(), c, end)
+    return _with_tables(np.vstack([a, dense, error]).T.copy(), c, end)
 
 
 @cache
@@ -105,4 +117,4 @@ def classical() -> Tableau:
     result, last = weights[:, 4], np.eye(5)[4]
     weights[:, 6], weights[:, 7] = 3 * result - last, last - 2 * result
     weights[0, :6] = [*c, 1]
-    return Tableau(weights, c, 4)
+    return _with_tables(weights, c, 4)
