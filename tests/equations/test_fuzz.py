@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,8 +17,10 @@ MODEL_WORDS = [
     *["x", "y", "t", "a", "tau", "pi", "0", "1", "2", ".5", "1e308", "1e-320", "9^9"],
     *["exp(", "log(", "min(", "abs(", "x(", "y(t-tau)", "dx/dt", "x'", "y'"],
     *"+-*/^()[],=#'\n\r\t ²½−·′\ufeff\x00\\${}\"_.:;%é",
+    *["step(", "sign(", "mod(", "ln(", "T", "T(t-tau)", "x/abs(x)", ">", " if ", "{", "|", "π"],
     *["\ny' = ", "\nz = ", "__import__('os')", "lambda", "**"],
 ]
+DATA = ed.series([-9, 0.3, 1, 9], [1, -1, 2, 0])
 CLAIM = '[claims."a"]\nwhere = "Table 1"\nsays = "So."\nprinted = "1.5"\nverdict = "reproduced"\n'
 CLAIM_WORDS = [
     *"[]{}=\"'.,#\\\n\r \x00\ufeff−×",
@@ -56,12 +59,41 @@ def nothing_evaluated(monkeypatch):
 
 
 @MORE
+@pytest.mark.filterwarnings("ignore:.*is read as")
 @given(st.sampled_from(["", "x' = ", "x' = x*"]), pieces(MODEL_WORDS))
 def test_any_model_text(nothing_evaluated, start, rest):
     with suppress(ed.ModelError, ed.SolverError):
-        model = ed.Model(start + rest, {"a": 2, "tau": 1})
+        model = ed.Model(start + rest, {"a": 2, "tau": 1}, inputs={"T": DATA})
         assert model.latex().count("{") == model.latex().count("}")
         assert ed.solve(model, 0.5, 2, max_steps=200).y.shape[0] == len(model.states)
+
+
+def grow(inner):
+    forms = ["step({})", "sign({})", "abs({})", "sin({})", "mod({}, a)", "max({}, {})"]
+    forms += ["({} - {})", "({} + {})", "{}*{}"]
+    return st.builds(str.format, st.sampled_from(forms), inner, inner)
+
+
+SWITCHED = st.recursive(
+    st.sampled_from(["t", "0.7", "T", "T(t - 1)", "x(t - 1)"]), grow, max_leaves=6
+)
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(SWITCHED)
+def test_any_switched_rate_has_the_integral_of_a_fine_grid(rate):
+    model = ed.Model(f"x' = 1\ny' = {rate}", {"a": 0.43}, inputs={"T": DATA})
+    t = (np.arange(200_000) + 0.5) / 100_000
+    names = {
+        "t": t,
+        "a": 0.43,
+        "T": DATA(t),
+        "late": DATA(t - 1),
+        "past": np.maximum(t - 1, 0) + 0.1,
+    }
+    names |= {"step": lambda u: 1.0 * (u >= 0), "max": np.maximum}
+    values = eval(rate.replace("T(t - 1)", "late").replace("x(t - 1)", "past"), vars(np) | names)
+    assert ed.solve(model, [0.1, 0], 2)(2)[1] == pytest.approx(2 * np.mean(values), abs=2e-4)
 
 
 @MORE

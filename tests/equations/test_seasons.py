@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.special import i0
+from scipy.special import i0, lambertw
 
 import ecodelay as ed
 
@@ -50,11 +50,49 @@ def test_a_frozen_model_has_the_equilibria_of_its_day():
         ("6/(a + cos(t))", 3),
         ("2^(0*x + sin(t)^2)", 2**0.5),
         ("a^sin(t)", i0(np.log(2))),
+        ("1 + step(0.001 - mod(t, 365))", 1 + 0.001 / 365),
+        ("step(sin(t) - 0.5)", 1 / 3),
     ],
 )
 def test_each_coefficient_is_averaged(forcing, mean):
     model = ed.averaged(ed.Model(f"x' = {forcing} - x(t - 1)", {"a": 2}))
     assert ed.equilibrium_near(model, 1) == pytest.approx(mean, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("rate", "mean"),
+    [("1 + s^2", 1.5), ("exp(s)", i0(1)), ("abs(s(t - 9))", 2 / np.pi), ("s*s", 0.5)],
+)
+def test_a_named_wave_is_averaged_as_if_written_out(rate, mean):
+    model = ed.averaged(ed.Model(f"N' = N*({rate} - N)\ns = sin(2*pi*t/365)"))
+    assert ed.equilibrium_near(model, 1) == pytest.approx(mean, rel=1e-9)
+
+
+def test_data_are_averaged_and_frozen():
+    data = ed.series([-9, 0, 1, 3], [0, 0, 3, 0])
+    model = ed.Model("x' = T^2 + T(t - 1)*t - x", inputs={"T": data})
+    assert ed.equilibria(ed.frozen(model, 2)) == pytest.approx([1.5**2 + 1.5 * 2])
+    assert dict(ed.frozen(model, -1).params) == {"T": 0}
+    squared = ed.Model("x' = T^2 - x", inputs={"T": data})
+    assert ed.equilibria(ed.averaged(squared, 3)) == pytest.approx([3])
+    for attempt, message in [
+        (lambda: ed.frozen(model, 4), "outside the series"),
+        (lambda: ed.averaged(model, 4), "T is needed"),
+        (lambda: ed.averaged(model), "Pass the period"),
+        (lambda: ed.roots(model, 1), "series T"),
+        (lambda: ed.certify(model, 1), "series T"),
+    ]:
+        with pytest.raises(ed.ModelError, match=message):
+            attempt()
+
+
+def test_stability_beside_a_threshold_and_a_refusal_on_it():
+    model = ed.Model("x' = 1 - x(t - 1) + sign(x - 1)")
+    assert ed.roots(model, 2)[0] == pytest.approx(lambertw(-1))
+    assert ed.certify(model, 2).unstable == 0
+    for routine in (ed.roots, ed.certify):
+        with pytest.raises(ed.AnalysisError, match="jump"):
+            routine(model, 1)
 
 
 def test_a_parameter_that_went_into_a_mean_cannot_be_changed_in_vain():

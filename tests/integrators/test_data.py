@@ -1,6 +1,7 @@
 """Measured data, runs that start late or go on, and jumps, against closed forms."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -185,3 +186,42 @@ def test_a_jump_may_cross_a_threshold():
 def test_bad_jumps_are_refused(jumps, message):
     with pytest.raises(ed.ModelError, match=message):
         ed.solve(ed.Model("x' = y\ny' = 1"), 1, 2, jumps=jumps)
+
+
+class Labelled:
+    """What the library uses of a pandas Series, which is no Mapping and iterates over values."""
+
+    def __init__(self, *pairs):
+        self.pairs = pairs
+
+    def items(self):
+        return iter(self.pairs)
+
+    def __iter__(self):
+        return (value for _, value in self.pairs)
+
+
+def test_labels_count_and_not_positions():
+    model, named = ed.Model("x' = y(t - 1)\ny' = 0"), Labelled(("y", 2), ("x", 1))
+    for options in [
+        {"history": named},
+        {"history": lambda t: named},
+        {"history": 2, "initial": named},
+        {"history": 2, "jumps": [(0, lambda y: named)]},
+        {"history": Labelled((0, 1), (1, 2))},
+    ]:
+        assert ed.solve(model, t_end=1, **options)(1) == pytest.approx([3, 2])
+    bistable = ed.Model("x' = sin(pi*x)\ny' = sin(pi*y)")
+    assert ed.equilibrium_near(bistable, named) == pytest.approx([1, 2])
+    with pytest.raises(ed.ModelError, match="unknown state"):
+        ed.solve(model, Labelled(("x", 1), ("z", 2)), 1)
+
+
+def test_a_sweep_keeps_apart_models_that_differ_only_in_their_data(tmp_path):
+    for level in (1, 2, 1):
+        model = ed.Model("x' = a*T", {"a": 1}, inputs={"T": ed.series([0, 1], [level] * 2)})
+        found = ed.sweep(
+            lambda m: ed.solve(m, 0, 1)(1)[0], model, {"a": [1, 3]}, folder=tmp_path, workers=1
+        )
+        assert found.results == pytest.approx([level, 3 * level])
+        assert pickle.loads(pickle.dumps(model)) == model

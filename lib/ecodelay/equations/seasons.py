@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from math import isclose, lcm
 
 import numpy as np
@@ -23,18 +24,19 @@ _MAX_HARMONIC = 400  # enough for a day within a year
 _INTERVALS, _NODES, _HALVINGS = 2**13, 8, 40
 
 
-def frequencies(model: Model) -> list[float]:
+@lru_cache(maxsize=64)
+def frequencies(model: Model) -> tuple[float, ...]:
     """List the angular frequency of each sin, cos, tan or mod whose angle is linear in t."""
     program, unknown_state = model.system.program, np.full(len(model.states), np.nan)
     waves = [s for s in program.steps if s.op in OPERATIONS and OPERATIONS[s.op].period]
     angles = [wave.args[0] for wave in waves]
     values = [program.values(angles, model.params, unknown_state, t) for t in (0.0, 1.0, 1024.0)]
     slopes = [(near - at, (far - at) / 1024) for at, near, far in zip(*values, strict=True)]
-    return [
+    return tuple(
         abs(far) * (2 * np.pi / OPERATIONS[wave.op].period)
         for wave, (near, far) in zip(waves, slopes, strict=True)
         if far != 0 and isclose(near, far, rel_tol=1e-6)
-    ]
+    )
 
 
 def season_length(model: Model) -> float | None:
@@ -51,7 +53,7 @@ def season_length(model: Model) -> float | None:
     365.0
     """
     require_model(model)
-    waves = frequencies(model) if model.system.seasonal and not model.system.inputs else []
+    waves = frequencies(model) if model.system.seasonal and not model.system.inputs else ()
     if not waves:
         return None
     ratios = [Fraction(wave / min(waves)).limit_denominator(_MAX_HARMONIC) for wave in waves]
@@ -89,11 +91,12 @@ def frozen(model: Model, t: float = 0.0, *, name: str = "season") -> Model:
     Parameters
     ----------
     model
-        A model with t in its rates, and no inputs.
+        A model with t in its rates, or with inputs.
     t
         The time at which they stop.
     name
-        The parameter that takes the place of the time, and can be varied.
+        The parameter that takes the place of the time, and can be varied. A model with inputs
+        gets none: each input becomes a parameter, with its value at `t`.
 
     Examples
     --------
@@ -101,20 +104,21 @@ def frozen(model: Model, t: float = 0.0, *, name: str = "season") -> Model:
     Model("N' = sin(season) - N", {'season': 2.0})
     """
     require_model(model)
-    if model.system.inputs:
-        raise ModelError(
-            f"frozen cannot stop the inputs {', '.join(model.system.inputs)}. "
-            "Give the same text their values at that time as parameters."
-        )
-    if name in model.params or name in _own_names(model):
+    t = number(t, "t")
+    data = {key: model.inputs[key](t) for key in model.system.inputs}
+    if not data and (name in model.params or name in _own_names(model)):
         raise ModelError(f"the model has a {name!r} already. Pass another name for the time.")
 
     def stop(tree: Tree) -> Tree:
-        is_time = (tree.kind, tree.text) == ("name", "t")
-        return tree._replace(text=name) if is_time else _within(model, tree, stop)
+        if (tree.kind, tree.text) == ("name", "t"):
+            return _literal(repr(t), tree) if data else tree._replace(text=name)
+        if tree.text in data:
+            return tree._replace(kind="name", parts=())
+        return _within(model, tree, stop)
 
     text = _as_lines(e._replace(tree=stop(e.tree)) for e in model.system.equations)
-    return derived(text, {**model.params, name: number(t, "t")}, model.inputs)
+    unread = {key: series for key, series in model.inputs.items() if key not in data}
+    return derived(text, {**model.params, **(data or {name: t})}, unread)
 
 
 def averaged(model: Model, period: float | None = None) -> Model:
@@ -196,13 +200,13 @@ class _Means:
         nodes, weights = np.polynomial.legendre.leggauss(_NODES)
         times = ends[:-1, None] + np.diff(ends)[:, None] * (1 + nodes) / 2
         (values,) = alone.system.program.evaluate(alone.system.rates[-1:], alone.params, (), times)
-        value, size = (
-            np.sum(values @ weights * np.diff(ends)) / (2 * self.length),
-            np.abs(values).max(),
-        )
-        value = number(value, f"the mean of {as_text(tree)}")
-        shown = f"{value if abs(value) > 1e-12 * size else 0:.12g}"
-        return Tree("number", f"({shown})" if value < 0 and shown != "0" else shown, (), tree.line)
+        value = np.sum(values @ weights * np.diff(ends)) / (2 * self.length)
+        value, size = number(value, f"the mean of {as_text(tree)}"), np.abs(values).max()
+        return _literal(f"{value if abs(value) > 1e-12 * size else 0:.12g}", tree)
+
+
+def _literal(digits: str, old: Tree) -> Tree:
+    return Tree("number", f"({digits})" if digits.startswith("-") else digits, (), old.line)
 
 
 def _partition(model: Model, length: float) -> Array:
