@@ -24,6 +24,7 @@ parts:
       - file: book/guide/start
       - file: book/guide/notation
       - file: book/guide/library
+      - file: book/guide/seasons
       - file: book/guide/sweeps
       - file: book/guide/cycles
       - file: book/guide/chapters
