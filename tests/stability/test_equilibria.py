@@ -153,3 +153,15 @@ def test_five_patches_with_long_decimals():
 )
 def test_an_equilibrium_on_a_corner_or_a_threshold_is_found(rate, rests):
     assert np.ravel(ed.equilibria(ed.Model(f"x' = {rate}"))) == pytest.approx(rests)
+
+
+def test_states_and_guesses_are_read_by_their_labels():
+    class Labelled(list):  # like a pandas Series: it iterates over its values
+        def items(self):
+            return zip("yx", self, strict=True)
+
+    model = ed.Model("x' = a*x*(1 - x)\ny' = y*(1 - y)*(y - 2)", {"a": 3, "b": 0})
+    assert ed.equilibrium_near(model, Labelled([2.1, 0.1e-9])) == pytest.approx([0, 2])
+    assert ed.roots(model, Labelled([2, 1])) == pytest.approx([-2, -3])
+    chart = ed.stability_chart(model, Labelled([2, 1]), {"a": [1], "b": [0]}, workers=1)
+    assert chart.growth.ravel() == pytest.approx([-1])

@@ -15,12 +15,13 @@ from ..errors import AnalysisError
 from ..inputs import Array
 from ..stability.linear import Complex
 from .mesh import DEGREE, Mesh
-from .newton import Equations, factorise, stepwise
+from .newton import UNIT, Equations, factorise, stepwise
 from .rates import rates_of
 
 MULTIPLIERS = 6  # the least number that is found,
 NEAR_CIRCLE = 0.95  # and the modulus above which all are
 DENSE = 120  # up to this size all eigenvalues are cheaper than a few
+PERIOD_UNIT = 4  # of log T: a step of 0.02 may change the period by 8%
 MAX_LAG = 1e6  # periods in a delay; beyond this, rounding loses the phase
 
 
@@ -112,8 +113,8 @@ class Collocation(Equations):
 
     def units(self, y: Array) -> Array:
         depths = np.where(self.is_log, np.maximum(np.ptp(self.profile(y), axis=1) / 2, 1), 1)
-        states = 8 * depths[:, None] * self.scales / np.sqrt(self.mesh.weights)
-        return np.concatenate([states.T.ravel(), [4], self.widths])
+        states = UNIT * depths[:, None] * self.scales / np.sqrt(self.mesh.weights)
+        return np.concatenate([states.T.ravel(), [PERIOD_UNIT], self.widths])
 
     def _inputs(self, y: Array) -> tuple[list[Any], tuple[Any, Array, Array]]:
         """Give each input's stencil, and the arguments of the rates at the nodes."""

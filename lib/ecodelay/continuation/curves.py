@@ -10,7 +10,8 @@ import numpy as np
 from ..errors import ModelError
 from ..inputs import Array
 from .arclength import End, Found, Limit, checked_ranges, follow
-from .equilibria import UNIT, Equilibria, degenerate
+from .equilibria import Equilibria, degenerate
+from .newton import UNIT
 from .normal_form import linearised
 from .points import Branch, Ending, Point
 

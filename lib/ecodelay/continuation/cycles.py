@@ -11,10 +11,10 @@ from ..equations.seasons import frequencies, repeats, season_length
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array, positive
 from .arclength import BranchEnds, End, Found, Limit, Problem, checked_ranges, follow
-from .collocation import Collocation, populations, require_smooth
-from .equilibria import UNIT, Equilibria
-from .mesh import Mesh
-from .newton import axis, correct
+from .collocation import PERIOD_UNIT, Collocation, populations, require_smooth
+from .equilibria import Equilibria
+from .mesh import MIN_INTERVALS, Mesh
+from .newton import UNIT, axis, correct
 from .normal_form import eigenvectors, linearised
 from .periodic import Orbit
 from .points import Branch, Ending, Point
@@ -135,7 +135,7 @@ def _beside_hopf(
 ) -> tuple[_Cycles, Array, Array]:
     """Find a very small orbit, starting from the wave of the linearised equation."""
     assert hopf.state is not None and hopf.omega is not None
-    model, state, mesh = hopf.model, hopf.state, Mesh(np.linspace(0, 1, 13))
+    model, state, mesh = hopf.model, hopf.state, Mesh(np.linspace(0, 1, MIN_INTERVALS + 1))
     problem = _Cycles(model, ranges, populations(model, state[:, None]), tol)
     equation = linearised(rates_of(model.system, (), ()), model.params, state)
     logs = np.where(problem.is_log, state, 1)
@@ -185,7 +185,7 @@ class _Cycles(Collocation, Problem):
         u, weights = self.profile(y) / self.first_scales, self.mesh.weights
         spreads = np.sqrt((u - (u @ weights)[:, None]) ** 2 @ weights)
         return np.append(
-            np.append(u @ weights, spreads) / UNIT, [y[-2] / 4, y[-1] / self.widths[0]]
+            np.append(u @ weights, spreads) / UNIT, [y[-2] / PERIOD_UNIT, y[-1] / self.widths[0]]
         )
 
     def prepare(self, found: Found) -> tuple[Problem, Found, float]:

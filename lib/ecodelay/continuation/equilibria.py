@@ -23,14 +23,13 @@ from ..stability.linear import (
 )
 from ..stability.spectrum import leading_roots
 from .arclength import NOISE, BranchEnds, End, Found, Limit, Problem, checked_ranges, follow
-from .newton import axis, correct
+from .newton import UNIT, axis, correct
 from .normal_form import normal_form
 from .points import Branch, Ending, Point
 from .rates import rates_of
 
 EXTINCT = 1e-9  # the fraction of its first value at which a state counts as zero,
 INFINITE = 1e9  # and the multiple at which it counts as infinite
-UNIT = 8  # a state's unit, in its own sizes: a step of 0.02 may then move it by a sixth
 FLOOR = 0.2  # of a population's first value: below this, its unit shrinks no further
 AT_FOLD = 1e-4  # a tangent with less of the parameter in it cannot hold that fixed
 AT_THE_END = 1e-6  # of the range: a branch that ends this near to an end of it has reached that
@@ -88,8 +87,8 @@ def hopf_points(
 
     Each has `value`, `omega`, `state`, `model`, `criticality`, the first Lyapunov coefficient
     `l1`, and Hassard, Kazarinoff and Wan's `c1`, `mu2`, `beta2` and `T2`. They come from the normal
-    form on the centre manifold, scaled as `Point` says; other scalings change their sizes and not
-    their signs. The cycle is born stable if l1 < 0 and no other root is unstable.
+    form on the centre manifold, scaled as `Point` says. The cycle is born stable if l1 < 0 and no
+    other root is unstable.
 
     Parameters
     ----------

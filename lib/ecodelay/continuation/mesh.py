@@ -12,6 +12,9 @@ from ..inputs import Array
 
 DEGREE = 6
 MAX_INTERVALS = 20_000
+MIN_INTERVALS = 12  # in a period, were they all equal
+MARGIN = 1.1  # on the number of intervals, so that the next orbit fits too
+GRADING = 0.7  # an interval is at least this dense beside its neighbours
 # An interval's left end, and its Radau points. Unlike Gauss's, they damp what is too fast for them.
 _POINTS = np.append(-1, legendre.legroots([0] * (DEGREE - 1) + [-1, 1]).real)
 _POINTS[-1] = 1
@@ -68,4 +71,5 @@ class Mesh:
         """Divide with a margin, and without sudden changes in width."""
         density = parts / self.widths
         beside = np.maximum(np.roll(density, 1), np.roll(density, -1))
-        return self.divided(self.widths * np.maximum(1.1 * np.maximum(density, 0.7 * beside), 12))
+        density = MARGIN * np.maximum(density, GRADING * beside)
+        return self.divided(self.widths * np.maximum(density, MIN_INTERVALS))

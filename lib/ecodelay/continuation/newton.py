@@ -21,6 +21,7 @@ ROUNDING = 1e-7  # a step below this that does not shorten the next is only roun
 QUICK = 0.25  # a Jacobian is kept while each step is below this part of the last
 LATE_PIVOT = 1e-6  # a last row this small is the last to be a pivot, which keeps the factors sparse
 MAX_HALVINGS = 8
+UNIT = 8  # a state's unit, in its own sizes: a step of 0.02 may then move it by a sixth
 
 
 class NotConverged(AnalysisError):

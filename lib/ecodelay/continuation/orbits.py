@@ -17,7 +17,7 @@ from ..longrun.sections import MAX_LOOPS, refuse_jumps
 from ..progress import counting
 from .collocation import Collocation, populations, require_smooth
 from .guesses import last_times, likely_periods, surviving
-from .mesh import Mesh
+from .mesh import MIN_INTERVALS, Mesh
 from .newton import NotConverged, correct
 from .periodic import Orbit as Orbit
 from .smooth import SmoothOrbit, smooth_orbit
@@ -158,7 +158,7 @@ def _first_guess(
         return np.asarray(read(end - back * period) + gap * (back - 0.5))
 
     gap = np.diff(read(np.array([end - period, end])))
-    mesh = Mesh(np.linspace(0, 1, 13 + len(times) // 32))
+    mesh = Mesh(np.linspace(0, 1, MIN_INTERVALS + 1 + len(times) // 32))
     return _fitted(Collocation(model, {}, logged, tol), mesh, profile, period)
 
 

@@ -16,6 +16,7 @@ from ..equations.model import Model
 from ..equations.operations import OPERATIONS
 from ..equations.program import Step
 from ..errors import AnalysisError, ModelError
+from ..progress import counting
 from .ratios import Polynomial, Ratio
 
 Point = tuple[float, ...]
@@ -56,7 +57,8 @@ def rational_equilibria(model: Model) -> set[Point] | None:
         )
         return None
     defined = math.prod(divisors, start=ring.gen(0)) - 1
-    return {point for chosen in product(*choices) for point in _solve([defined, *chosen])}
+    cases = counting(product(*choices), "solving for equilibria", math.prod(map(len, choices)))
+    return {point for chosen in cases for point in _solve([defined, *chosen])}
 
 
 def _rational_rates(model: Model, ring: Any, divisors: list[Polynomial]) -> list[Any] | None:

@@ -14,6 +14,7 @@ from scipy.optimize import brentq, linear_sum_assignment, minimize_scalar
 
 from ..errors import AnalysisError, ModelError
 from ..inputs import Array
+from ..progress import counting
 from .linear import Complex, spectral_bound
 
 _MAX_MULTIPLE = 40  # each one adds a block to the companion matrix
@@ -95,7 +96,7 @@ class Pencil:
     def branches(self, omega: Array) -> tuple[Array, Complex]:
         """Follow each w through the frequencies, adding some wherever it takes a long stride."""
         w = self.eigenvalues(omega)
-        for _ in range(_REFINEMENTS):
+        for _ in counting(range(_REFINEMENTS), "refining the frequencies"):
             w = np.take_along_axis(w, np.argsort(-np.abs(w), axis=1), axis=1)
             matter = int((np.abs(w).max(axis=0) > _FAR_INSIDE).sum())
             for k in range(1, len(w) if matter > 1 else 0):
@@ -116,7 +117,7 @@ class Pencil:
         omega = self.grid(up_to)
         if omega.size and self.degree:
             omega, branches = self.branches(omega)
-            for branch in branches.T:
+            for branch in counting(branches.T, "finding crossings", branches.shape[1]):
                 yield from self._passages(omega, branch)
 
     def _passages(self, omega: Array, branch: Complex) -> Iterator[tuple[float, complex, int]]:

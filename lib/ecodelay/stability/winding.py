@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from flint import acb, acb_mat, acb_poly, arb, arb_poly
 
 from ..errors import AnalysisError
+from ..progress import counting
 from .krawczyk import Ball
 
 MAX_TERMS = 2_048  # of the expanded determinant, each with its own sum of delays
@@ -109,7 +110,7 @@ class Quasipolynomial:
     def _cover(self, phases: Side, matters: Callable[[Side, Side], bool]) -> Iterator[Side]:
         """Bisect frequencies and phases (in turns) until f has no zero on any box that matters."""
         stack = [(Side(0, self.top), phases)]
-        for _ in range(MAX_WORK // len(self.terms)):
+        for _ in counting(range(MAX_WORK // len(self.terms)), "certifying"):
             if not stack:
                 return
             box = stack.pop()
