@@ -52,6 +52,12 @@ def test_the_old_path_of_the_plots_is_the_same_module():
     assert plots is ed.plots and style.panels is ed.plots.panels
 
 
+def test_a_symbolic_model_keeps_its_released_methods():
+    model = ed.Model("x' = x^n - 3*x", {"n": 2})
+    assert model.symbolic.exact_jacobians(np.zeros(1), model.params).tolist() == [[[-3]]]
+    assert model.symbolic.evaluate(np.ones(1), model.params)[2].tolist() == [[[-1]]]
+
+
 def test_stored_models_and_solutions(stored, hutchinson):
     assert stored["model"] == hutchinson
     assert stored["solution"](3)[0] == pytest.approx(2 / (1 + 3 * np.exp(-3)), rel=1e-6)

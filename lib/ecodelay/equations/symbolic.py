@@ -141,5 +141,13 @@ class Symbolic:
             values = np.array(self._evaluate(*inputs), dtype=float)
         return values[:n], values[n : n + count], values[n + count :].reshape(count, n, n)
 
+    def exact_jacobians(self, state: Array, params: Mapping[str, float]) -> Array:
+        """Evaluate `jacobians` with the parameters put in first, which resolves xⁿ/x at zero."""
+        point = {symbol: exact(value) for symbol, value in zip(self.states, state, strict=True)}
+        values = self.substitution(params)
+        matrices = [a.xreplace(values).xreplace(point).evalf() for a in self.jacobians.values()]
+        entries = [[float(e) if e.is_real else np.nan for e in matrix] for matrix in matrices]
+        return np.array(entries).reshape(-1, len(state), len(state))
+
 
 symbolic = lru_cache(maxsize=256)(Symbolic)
