@@ -38,7 +38,7 @@ def test_past_the_tick_the_oscillation_lasts_and_at_12_the_prey_all_but_vanishes
 
 
 def test_competition_ends_the_cycle_and_a_longer_delay_brings_it_back(figure):
-    view = figure("barman", "D")
+    view = figure("barman", "E")
     assert cycles(view)
     view.drag(0.08, 25)
     assert fades(view)
@@ -47,7 +47,7 @@ def test_competition_ends_the_cycle_and_a_longer_delay_brings_it_back(figure):
 
 
 def test_no_delay_climbs_the_wall(figure):
-    view = figure("barman", "D")
+    view = figure("barman", "E")
     for delay in (0, 25, 80, 150):
         view.type(gamma=0.12, tau=delay)
         assert fades(view)
@@ -55,7 +55,7 @@ def test_no_delay_climbs_the_wall(figure):
 
 @pytest.mark.parametrize(("effort", "enough", "too_much"), [("E1", 0.5, 0.95), ("E2", 0.06, 0.15)])
 def test_either_effort_ends_the_cycle_and_then_the_predator(figure, effort, enough, too_much):
-    view = figure("barman", "E")
+    view = figure("barman", "F")
     assert cycles(view)
     view.type(**{effort: enough})
     assert fades(view)
@@ -65,7 +65,7 @@ def test_either_effort_ends_the_cycle_and_then_the_predator(figure, effort, enou
 
 
 def test_the_cycle_shrinks_to_nothing_at_the_first_tick(figure):
-    view, swings = figure("barman", "E"), []
+    view, swings = figure("barman", "F"), []
     for effort in (0.1, 0.25, 0.32, 0.34):
         view.type(E1=effort)
         assert view.stability() == "unstable"
@@ -76,13 +76,13 @@ def test_the_cycle_shrinks_to_nothing_at_the_first_tick(figure):
 
 
 def test_the_button_gives_the_equilibrium_printed_under_figure_4b(figure):
-    view = figure("barman", "E")
+    view = figure("barman", "F")
     view.press("Figure 4(b)")
     assert view.late()[:, -1] == pytest.approx([0.1666, 0.4166], abs=1e-4)
 
 
 def test_the_enriched_community_cycles_without_any_delay(figure):
-    view = figure("barman", "F")
+    view = figure("barman", "H")
     assert cycles(view)
     view.press("No delay")
     assert view.value("tau") == 0 and cycles(view)
@@ -91,7 +91,7 @@ def test_the_enriched_community_cycles_without_any_delay(figure):
 
 
 def test_effort_changes_the_enriched_communitys_stability_only_once(figure):
-    view, words = figure("barman", "F"), []
+    view, words = figure("barman", "H"), []
     for effort in np.linspace(0, 4.8, 9):
         view.type(E1=effort)
         words.append(view.stability())
@@ -99,8 +99,10 @@ def test_effort_changes_the_enriched_communitys_stability_only_once(figure):
 
 
 def test_taking_predators_leaves_as_many_of_them_with_more_prey_and_no_cycle(figure):
-    view = figure("barman", "H")
+    view = figure("barman", "I")
     assert cycles(view)
+    x, y = view.late()  # the prey keep up: they are always close to balance
+    assert np.abs(1 - 0.68 - 0.6 * x - 0.6 * y / (0.8 + 0.2 * x)).max() < 0.01
     before = view.late().mean(axis=1)
     view.press("Take predators")
     prey, predator = view.late().mean(axis=1) / before

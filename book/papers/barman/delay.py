@@ -1,7 +1,7 @@
 """Proofs of what a growing delay does, at any parameters.
 
 A = p x* is the prey's self-limitation, G = γ y* and S = S₁ y* are the predator's by competition
-and by interference, and K = −q r x* y* couples the two species.
+and by interference, and L = −q r x* y* couples the two species.
 """
 
 from functools import cache, partial
@@ -17,9 +17,9 @@ from . import symbols as s
 from .algebra import LAST, MIDDLE, S1, S2, p, q, r
 from .symbols import Expr, a1, a2, a3, a4, b, c, f, gamma, m1, m2, m3, omega, x, y, z
 
-A, G, S, K = sp.symbols("A G S K")
-PARTS = {a1: A + G, a2: S, a3: A * G, a4: A * S + K}
-SIGNS = [G >= 0, S >= 0, K > 0, PARTS[a4] > 0]
+A, G, S, L = sp.symbols("A G S L")
+PARTS = {a1: A + G, a2: S, a3: A * G, a4: A * S + L}
+SIGNS = [G >= 0, S >= 0, L > 0, PARTS[a4] > 0]
 STABLE = [a1 + a2 > 0, a3 + a4 > 0]  # without delay
 _FORMULAS = {  # the printed cos ωτ₀ of each model, and the coefficients that it lacks
     "RM": (omega**2 / a4, {a2: 0, a3: 0}),
@@ -34,16 +34,16 @@ _FORMULAS = {  # the printed cos ωτ₀ of each model, and the coefficients tha
 
 @cache
 def structure() -> ed.Fact:
-    """Show that the coefficients are made of A, G, S and K, with the signs in `SIGNS`."""
-    named = {A: p * x, G: S2 * y, S: S1 * y, K: -q * r * x * y}
-    signs = [named[G] >= 0, named[S] >= 0, named[K] > 0, s.coefficients()[a4] > 0]
+    """Show that the coefficients are made of A, G, S and L, with the signs in `SIGNS`."""
+    named = {A: p * x, G: S2 * y, S: S1 * y, L: -q * r * x * y}
+    signs = [named[G] >= 0, named[S] >= 0, named[L] > 0, s.coefficients()[a4] > 0]
     return ed.proof(
         {
-            "$a_1 = A + G$, $a_2 = S$, $a_3 = AG$ and $a_4 = AS + K$": ed.compare(
+            "$a_1 = A + G$, $a_2 = S$, $a_3 = AG$ and $a_4 = AS + L$": ed.compare(
                 [part.subs(named) for part in PARTS.values()],
                 list(s.coefficients().values()),
             ),
-            "$G$ and $S$ are not negative, and $K$ and $a_4$ are positive": ed.implies(
+            "$G$ and $S$ are not negative, and $L$ and $a_4$ are positive": ed.implies(
                 [m3 >= 0, gamma >= 0], signs, positive=[x, y, b, c, f, m1, m2]
             ),
         }

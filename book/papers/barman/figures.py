@@ -31,15 +31,15 @@ _PLAIN = {
     "gamma": "competition γ",
 }
 _SYMBOLS = {"m3": "m_3", "gamma": r"\gamma", "tau": r"\tau", "E1": "E_1", "E2": "E_2"}
-_KINDS = {
-    (False, False): "RM",
-    (True, False): "BD",
-    (False, True): "RMI",
-    (True, True): "BDI",
+_KINDS = {  # by whether there is interference, and whether there is competition
+    (False, False): "RM, no brake:",
+    (True, False): "BD, interference:",
+    (False, True): "RMI, competition:",
+    (True, True): "BDI, both:",
 }
 DOTS = 11  # simulations along a row
 CHART_POINTS = 91  # along each side of a live chart
-GREY = "0.8"
+MAP_EFFORTS = 250  # for each community of a map
 
 
 def _values(model: ed.Model, names: Sequence[str]) -> str:
@@ -49,12 +49,10 @@ def _values(model: ed.Model, names: Sequence[str]) -> str:
 
 
 def _title(model: ed.Model) -> str:
-    """Name the model, its prey's growth, and whatever else differs from the base set."""
+    """Name the model, and what differs from the base set."""
     kind = _KINDS[model.params["m3"] > 0, model.params["gamma"] > 0]
-    changed = [
-        n for n in sorted(model.params) if n == "a" or model.params[n] != base.params[n]
-    ]
-    return f"{kind}: {_values(model, changed)}"
+    changed = [n for n in ("m3", "gamma", "a") if model.params[n] != base.params[n]]
+    return f"{kind} {_values(model, changed or ['a'])}"
 
 
 def portraits(runs: Sequence[ed.Solution], name: str) -> None:
@@ -79,20 +77,36 @@ def birth_of_a_cycle(
     left.plot(path.real, path.imag, "o-", color=plots.INK, ms=3.5)
     for delay in list(roots)[::4]:
         place = roots[delay].real, roots[delay].imag
+        beyond = place[0] > 0
         left.annotate(
             rf"$\tau = {delay}$",
             place,
-            (0, -14),
+            (5, 0) if beyond else (0, -14),
             textcoords="offset points",
-            ha="right",
+            ha="left" if beyond else "right",
         )
-    left.margins(x=0.2, y=0.12)
+    left.margins(x=0.33, y=0.12)
     left.set_xlim(left=edge)
     left.set(xlabel=r"growth rate, Re $\lambda$", ylabel=r"frequency, Im $\lambda$")
     plots.branch(rest, "x", right, colour=plots.INK, label="equilibrium")
     plots.branch(cycle, "x", right, label="peak and trough of the cycle", marks=False)
     right.set(xlabel=AXES["tau"], ylabel=SPECIES["x"])
     right.legend(loc="upper left")
+
+
+def parabolas(*models: ed.Model) -> None:
+    """Draw F(z) for each community, and mark the zero at which roots cross."""
+    axes = plots.panels(*map(_title, models), height=2.2)
+    z = np.linspace(0, 0.04, 100)
+    for ax, model in zip(axes, models, strict=True):
+        [state] = ed.interior_equilibria(model)
+        high, low = curves.omega_squared(curves.coefficients(model.params, state))
+        ax.axhline(0, color="0.6", lw=0.8)
+        ax.plot(z, (z - high) * (z - low), color=plots.INK)
+        if high > 0:
+            ax.plot(high, 0, "o", color=plots.STABLE)
+            ax.annotate("roots cross", (high, 0), (6, -13), textcoords="offset points")
+        ax.set(xlabel=r"$z = \omega^2$", ylabel="$F(z)$", xlim=z[[0, -1]], yticks=[0])
 
 
 class Panel(NamedTuple):
@@ -160,15 +174,12 @@ def _chart(ax: Axes, panel: Panel, formula: bool) -> None:
     ax.set(xlabel=AXES[curve.effort], ylabel=AXES["tau"])
 
 
-def charts(*panels: Panel, formula: bool = False) -> None:
+def charts(*panels: Panel, formula: bool = False, height: float = 2.8) -> None:
     """Draw stability charts, with the paper's formula if asked; simulations must bear them out."""
     titles = (
-        _title(p.curve.model) + (", enlarged" if p.bottom else "") for p in panels
+        "Part of (a), enlarged" if p.bottom else _title(p.curve.model) for p in panels
     )
-    many = len(panels) > 2
-    axes = plots.panels(
-        *titles, columns=2 if many else None, height=2.6 if many else 3.1
-    )
+    axes = plots.panels(*titles, columns=min(len(panels), 2), height=height)
     for ax, panel in zip(axes, panels, strict=True):
         _chart(ax, panel, formula)
     plots.legend(axes[0])
@@ -198,56 +209,55 @@ def _critical_delays(params: Mapping[str, Any]) -> Array:
 
 def feedback(*charts: Curve) -> None:
     """Split the delayed feedback a₄/a₁ of BD communities into its two routes."""
-    axes = plots.panels(*(_values(c.model, ["m3"]) for c in charts), height=2.8)
+    axes = plots.panels(*(_values(c.model, ["m3"]) for c in charts), height=2.6)
     for ax, curve in zip(axes, charts, strict=True):
         a1, a2, _, a4 = curve.a
-        ax.fill_between(
-            curve.efforts, a2, color=plots.PREDATOR, alpha=0.4, lw=0, label="direct"
-        )
-        through: dict[str, Any] = {"color": plots.PREY, "alpha": 0.4, "lw": 0}
-        ax.fill_between(curve.efforts, a2, a4 / a1, label="through the prey", **through)
-        ax.plot(curve.efforts, a4 / a1, color=plots.INK, label="total, $k$")
-        ax.set(xlabel=AXES[curve.effort], xlim=(0, curve.efforts[-1]))
-        ax.set_ylim(bottom=0)
-    axes[0].set_ylabel("delayed feedback")
+        total, direct = np.array([a4 / a1, a2]) / (a4 / a1)[0]
+        ax.plot(curve.efforts, total, color=plots.INK, lw=2.2, label="total, $k$")
+        for part, colour, label in (
+            (direct, plots.PREDATOR, "predator on predator, $S$"),
+            (total - direct, plots.PREY, "through the prey, $L/A$"),
+        ):
+            ax.plot(curve.efforts, part, "--", color=colour, label=label)
+        ax.set(xlabel=AXES[curve.effort], xlim=(0, curve.efforts[-1]), ylim=(0, 1.5))
+    axes[0].set_ylabel("relative to unharvested $k$")
     plots.legend(axes[0])
 
 
-def _bands(model: ed.Model, effort: str, name: str, values: Array) -> Array:
-    """Give the least critical delay at each value, and the range in which the curve falls."""
-    limits = [curves.limit(model.replace({name: value}), effort) for value in values]
-    efforts = np.outer(limits, curves.SHARES[::4])
-    delays = _critical_delays({**model.params, name: values[:, None], effort: efforts})
-    falls = delays[:, 1:] < delays[:, :-1]
-    low = np.where(falls, delays[:, 1:], np.inf).min(axis=1)
-    high = np.where(falls, delays[:, :-1], 0).max(axis=1)
-    return np.array([delays.min(axis=1), low, high])
+def bands(effort: str, name: str, values: Array, reach: float = 1) -> Array:
+    """Give the first, least and last critical delay, as effort grows to a share of its limit."""
+    limits = [curves.limit(base.replace({name: value}), effort) for value in values]
+    shares = np.linspace(0, min(reach, curves.SHARES[-1]), MAP_EFFORTS)
+    varied = {name: values[:, None], effort: np.outer(limits, shares)}
+    delays = _critical_delays({**base.params, **varied})
+    return np.array([delays[:, 0], delays.min(axis=1), delays[:, -1]])
 
 
 def harvest_map(
-    model: ed.Model, scans: Mapping[str, Array], delays: tuple[float, float]
+    scans: Mapping[str, Array], delays: tuple[float, float], reach: float = 1
 ) -> None:
     """Shade each delay by what growing effort does, as one parameter at a time varies."""
     cases = [(effort, name) for effort in ("E1", "E2") for name in scans]
     taken = {"E1": "Taking prey", "E2": "Taking predators"}
-    axes = plots.panels(
-        *(taken[effort] for effort, _ in cases), columns=len(scans), height=2.4
-    )
+    axes = plots.panels(*(taken[effort] for effort, _ in cases), columns=2, height=2.4)
+    floor, ceiling = delays[0] / 2, 1e3 * delays[1]  # both outside the frame
     for ax, (effort, name) in zip(axes, cases, strict=True):
         values = scans[name]
-        least, low, high = np.clip(
-            _bands(model, effort, name, values), 1e-3, 1e3 * delays[1]
-        )
-        stable: dict[str, Any] = {"color": plots.STABLE, "alpha": 0.22, "lw": 0}
-        ax.fill_between(values, 1e-3, least, label="stays stable", **stable)
-        ax.fill_between(
-            values, least, 1e3 * delays[1], color=GREY, lw=0, label="is stabilised"
-        )
-        ax.fill_between(
-            values, low, high, where=low < high, color="0.25", lw=0, label="switches"
-        )
+        first, least, last = np.clip(bands(effort, name, values, reach), floor, ceiling)
+        lower = np.minimum(first, last)
+        regions: list[tuple[str, Any, Array, Any]] = [
+            ("steady throughout", floor, least, (plots.STABLE, 0.22)),
+            ("cycles are ended", lower, last, "0.88"),
+            ("cycles are started, then ended", least, lower, "0.55"),
+        ]
+        if reach < 1:
+            regions.append(("cycles are started, and go on", lower, first, "0.15"))
+        for label, low, high, colour in regions:
+            ax.fill_between(values, low, high, color=colour, lw=0, label=label)
         ax.set(xlabel=AXES[name], xlim=values[[0, -1]], yscale="log", ylim=delays)
+        ax.yaxis.set_major_formatter("{x:g}")
         ax.minorticks_off()
-    for ax in axes[:: len(scans)]:
+        ax.locator_params("x", nbins=4)
+    for ax in axes[::2]:
         ax.set_ylabel(AXES["tau"])
     plots.legend(axes[0])

@@ -11,7 +11,7 @@ from . import second
 from . import symbols as s
 from .algebra import LIMITS, RM_PREY
 from .curves import curve
-from .delay import PARTS, A, K, S, always_stable, structure
+from .delay import PARTS, SIGNS, STABLE, A, L, S, always_stable, structure
 from .symbols import (
     E1,
     E2,
@@ -85,6 +85,52 @@ def rm_only_calms(effort: str, sign: int = 1) -> ed.Fact:
     )
 
 
+@cache
+def rmi_only_calms(model: ed.Model, effort: str) -> ed.Fact:
+    """Show that the critical delay of one RMI community rises with an effort.
+
+    The equilibria are followed by their prey x*, of which all else is a rational function.
+    """
+    values = model.symbolic.substitution(model.params) | s.UNHARVESTED
+    rates = [rate.subs(values) for rate in s.per_head()]
+    harvested, other = rates if effort == "E1" else rates[::-1]
+    [predators] = sp.solve(other, y)
+    taken = sp.cancel(harvested.subs(y, predators))  # the effort
+    along = {
+        name: sp.cancel(value.subs(values).subs(y, predators))
+        for name, value in s.coefficients().items()
+    }
+    exists = [predators > 0, taken >= 0]
+    ratios = [a1 / a4, a1**2 / a4, a3 / a4]
+    slopes = [sp.cancel(e.subs(along).diff(x) / taken.diff(x)) for e in ratios]
+    cosine, sine = (s.phase()[e].subs(a2, 0) for e in (s.cos, s.sin))
+    v, w = sp.symbols("v w")  # the last two ratios
+    angle = s.cos**2 + v * (w + s.cos) - 1
+    return ed.proof(
+        {
+            "There is no interference": ed.compare(along[a2], 0),
+            r"$\tau_0 = (a_1/a_4)\,\theta/\sin\theta$ and $\sin^2\theta = "
+            r"(a_1^2/a_4)(a_3/a_4 + \cos\theta)$": ed.compare(
+                [1 / omega, sine**2],
+                [ratios[0] / sine, ratios[1] * (ratios[2] + cosine)],
+            ),
+            r"So $\theta$ rises with $a_1^2/a_4$ and with $a_3/a_4$": ed.implies(
+                [sp.Eq(angle, 0), w + s.cos > 0, w < 1],
+                [angle.diff(e) > 0 for e in (s.cos, v, w)],
+                positive=[v],
+            ),
+            "The equilibria form one branch, on which $a_3 + a_4 > 0$": ed.implies(
+                exists,
+                [taken.diff(x) ** 2 > 0, along[a3] + along[a4] > 0],
+                positive=[x],
+            ),
+            "Where $a_1 > 0$, effort raises $a_1/a_4$, $a_1^2/a_4$ and $a_3/a_4$": ed.implies(
+                [*exists, along[a1] > 0], [slope > 0 for slope in slopes], positive=[x]
+            ),
+        }
+    )
+
+
 def check_rm_cannot_switch(paper: ed.Paper, claim: str, effort: str) -> None:
     """Refute a claim that this effort can destabilise the RM model."""
     paper.check(
@@ -123,7 +169,10 @@ def heavy_effort_calms(effort: str, bound: Expr = (a1 - a2) / a4) -> ed.Fact:
             "Then $a_1$ tends to $bx^*$, and the other coefficients to zero": ed.compare(
                 [e.subs(y, 0) for e in s.coefficients().values()], [b * x, 0, 0, 0]
             ),
-            "On the way $A > 0$, so it is stable without delay": structure(),
+            "The coefficients": structure(),
+            "Once $A > 0$, it is stable without delay": ed.implies(
+                [*SIGNS, A > 0], [condition.subs(PARTS) for condition in STABLE]
+            ),
         }
     )
 
@@ -179,7 +228,7 @@ def never_upset(model: ed.Model, effort: str) -> ed.Fact:
             r"Both values of $\omega^2$ are real, as $F(-A^2) < 0$": ed.implies(
                 [S >= 0],
                 s.quadratic().subs(PARTS).subs(s.z, -(A**2)) < 0,
-                positive=[A, K],
+                positive=[A, L],
             ),
         }
     )

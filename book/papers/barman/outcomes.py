@@ -1,6 +1,7 @@
 """Checks of what a figure is said to show: a run's fate, or what effort does at one delay."""
 
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import ecodelay as ed
+from ecodelay import plots
 
 from . import second
 from .curves import (
@@ -20,7 +22,7 @@ from .curves import (
     curve,
     outcome,
 )
-from .harvest import rm_only_calms
+from .harvest import rm_only_calms, rmi_only_calms
 
 #: For each outcome, the one that a false neighbour of a claim puts in its place.
 _OTHER = {STAYS: SWITCHES, STABILISED: STAYS, SWITCHES: STABILISED}
@@ -172,14 +174,16 @@ def falls_first(chart: Curve) -> dict[str, Any]:
 
 def false_switch(chart: Curve, delay: float) -> dict[str, Any]:
     """Give the arguments of a check of "effort switches stability off and on", at any delay."""
-    computed: ed.Fact | bool = SWITCHES in chart.outcomes()
     if _is_rm(chart):
-        steps = {"Effort only raises the critical delay": rm_only_calms(chart.effort)}
-        computed = ed.disproof(
-            steps | {"This row starts unstable": certified(chart, delay)}
-        )
+        rises = rm_only_calms(chart.effort)
+    else:
+        rises = rmi_only_calms(chart.model, chart.effort)
+    steps = {
+        "Effort only raises the critical delay": rises,
+        "This row starts unstable": certified(chart, delay),
+    }
     return {
-        "computed": computed,
+        "computed": ed.disproof(steps),
         "second": simulated(chart, delay) == SWITCHES,
         "evidence": rf"Simulated at $\tau = {delay:g}$: {', '.join(simulated(chart, delay))}.",
         "variant": lambda: shows(chart, {delay: STABILISED}),
@@ -208,6 +212,22 @@ def gentle(model: ed.Model, name: str, span: tuple[float, float]) -> bool:
     [state] = ed.interior_equilibria(model)
     [hopf] = ed.hopf_points(model, state, name, span)
     return hopf.criticality == "supercritical"
+
+
+def _two_digits(value: float) -> str:
+    return f"{Decimal(f'{value:.1e}'):f}"
+
+
+def cycle_table(orbits: Mapping[str, ed.Orbit]) -> Any:
+    """Tabulate cycles by their figure, with the largest multiplier but the trivial 1."""
+    lines = []
+    for panel, orbit in orbits.items():
+        others = np.delete(orbit.multipliers, np.abs(orbit.multipliers - 1).argmin())
+        ranges = (" to ".join(map(_two_digits, orbit.extremes(name))) for name in "xy")
+        times = f"{orbit.model.params['tau']:g}", f"{orbit.period:.1f}"
+        lines.append([panel, *times, *ranges, f"{abs(others[0]):.2f}"])
+    header = ["Figure", "Delay", "Period", "Prey", "Predator", "Multiplier"]
+    return plots.table(header, lines)
 
 
 def _fate(run: ed.Solution) -> str:

@@ -123,7 +123,7 @@ def interference(paper: ed.Paper) -> None:
     found = valleys("m3", np.sort(scan), "E1")
     paper.check(
         "section-4.1.2-intermediate",
-        bool(found) and scan.min() < found[0] < 0.8 < found[-1] < 3,
+        bool(found) and 0.25 < found[0] < 0.8 < found[-1] < 3,
         qualitative=True,
         evidence=f"Of {len(scan)} values of $m_3$ from 0.1 to 30, those from "
         f"{min(found, default=0):g} to {max(found, default=0):g} give a valley.",
