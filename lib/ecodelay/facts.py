@@ -9,12 +9,14 @@ from dataclasses import dataclass
 class Fact:
     """A statement that exact algebra or a certificate has decided. `bool(fact)` tells which way.
 
-    `~fact` is the opposite statement, with the same evidence.
+    `~fact` is the opposite statement, with the same evidence. A fact is `rounded` if a float in
+    it was no short decimal. Then it counts as a computation, and not as a proof.
     """
 
     # A subclass that works out its own truth and evidence has no steps and no doubt.
     _steps: tuple[tuple[str, Fact], ...] = ()
     _doubt = ""
+    rounded = False
 
     def __init__(
         self, holds: bool, evidence: str, steps: Iterable[tuple[str, Fact]] = (), doubt: str = ""
@@ -41,7 +43,9 @@ class Fact:
         return self._holds
 
     def __invert__(self) -> Fact:
-        return Fact(not self, self.evidence, self.steps, self.doubt)
+        opposite = Fact(not self, self.evidence, self.steps, self.doubt)
+        opposite.rounded = self.rounded
+        return opposite
 
     def __repr__(self) -> str:
         return f"<Fact, {'true' if self else 'false'}: {self.doubt or self.evidence}>"
@@ -74,9 +78,10 @@ def listing(phrases: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def decimal(value: float, digits: int = 15) -> str:
-    """Write a number in LaTeX, with a power of ten only if it is very large or small."""
-    mantissa, _, power = f"{value:.{digits}g}".partition("e")
+def decimal(value: float, digits: int | None = None) -> str:
+    """Write a number in LaTeX, with all its digits unless `digits` is given."""
+    text = f"{value:.{digits}g}" if digits else repr(float(value)).removesuffix(".0")
+    mantissa, _, power = text.partition("e")
     return rf"{mantissa} \times 10^{{{int(power)}}}" if power else mantissa
 
 

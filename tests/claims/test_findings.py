@@ -195,3 +195,21 @@ def test_a_run_of_claims_that_hold_takes_one_line(paper_of, shown):
     with paper.together("The sums", folded=True):
         paper.check("always", WRONG, second=False)
     assert unfolded(shown[3]).endswith("The sums, with 1 correction.")
+
+
+def test_a_second_method_proves_only_what_it_decides(paper_of):
+    paper, half = paper_of(), sp.Rational(1, 2)
+    with pytest.raises(ed.ClaimError, match="too wide"):
+        paper.check("delay", [26, 0.5], second=[ed.Enclosure(1, 51), half])
+    with pytest.raises(ed.ClaimError, match="too wide"):
+        paper.check("delay", [26, ed.Enclosure(0.7, 1.1)], corrected="about 26, 0.9")
+    # The exact 0.59 truncates to the printed 0.5, so it does not confirm a correction.
+    paper.check("delay", [26, 0.61], second=[sp.S(26), sp.S(59) / 100], corrected="about 26, 0.6")
+    assert "disagree" in paper.outcomes["delay"].doubt
+
+
+def test_a_comparison_of_computed_floats_is_no_proof(paper_of):
+    paper = paper_of()
+    for number, basis in [(2**0.5 * 2**0.5, "computation"), (2.0, "proof")]:
+        paper.check("algebra", ed.compare(number * x, 2 * x))
+        assert (paper.verdict("algebra"), paper.outcomes["algebra"].basis) == ("reproduced", basis)

@@ -122,3 +122,32 @@ TERMS = st.recursive(
 def test_at_a_point_the_decision_is_sympys(left, right, relation, u, v):
     truth = relation(left.subs({x: u, y: v}), right.subs({x: u, y: v}))
     assert bool(ed.implies([sp.Eq(x, u), sp.Eq(y, v)], relation(left, right))) == bool(truth)
+
+
+@pytest.mark.parametrize(
+    "number", [2.000000000000004, 2**0.5 * 2**0.5, sp.Float("2.00000000000000000001", 30)]
+)
+def test_a_float_is_not_rounded_into_a_proof(number):
+    false_at_one = x**2 - number * x + 1 >= 0
+    for attempt in (
+        lambda: ed.implies([], false_at_one),
+        lambda: ed.impossible(~false_at_one),
+        lambda: ed.proof({"a square": false_at_one}),
+        lambda: ed.proof({"it is two": ed.compare(number, 2)}),
+        lambda: ed.proof({"it is not three": ~ed.compare(number, 3)}),
+    ):
+        with pytest.raises(ed.ModelError, match="exact numbers"):
+            attempt()
+
+
+def test_the_evidence_names_the_signs_that_symbols_were_made_with():
+    n, m = sp.Symbol("n", nonnegative=True), sp.Symbol("m", negative=True)
+    assert "$n$ being at least zero" in ed.implies([], n**3 - n**2 + n >= 0).evidence
+    assert "$m$ being negative" in ed.impossible([m**3 + m**2 + m > y**2]).evidence
+
+
+def test_powers_and_roots_beyond_the_budget_are_refused():
+    with pytest.raises(ed.ModelError, match="too high a root"):
+        ed.implies([x > 1], x ** sp.Rational(1, 5000) > 1)
+    with pytest.raises(ed.AnalysisError, match="multiplied out"):
+        ed.implies([], (a + b + c + x + y) ** 200 >= 0)

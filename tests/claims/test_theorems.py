@@ -91,3 +91,33 @@ def test_the_size_of_the_terms_does_not_decide_a_comparison():
 def test_a_conclusion_cannot_hold_by_being_a_container_or_a_formula(result):
     with pytest.raises(ed.ModelError, match="True or False"):
         ed.trial([1], lambda case: result)
+
+
+tiny, huge = sp.exp(-400 * x), sp.Integer(10) ** 200
+zero = sp.sin(x) ** 2 + sp.cos(x) ** 2 - 1
+m, k = sp.Symbol("m", negative=True), sp.Symbol("k", integer=True)
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        ((1 + tiny) ** 2 - 1, 2 * tiny + tiny**2),
+        ((x + huge) ** 2 - huge**2, x**2 + 2 * huge * x),
+        (sp.tanh(huge * zero), 0),
+        (sp.sqrt(m**2 - 2 * m + 1), 1 - m),
+        (sp.sin(sp.pi * k / 2) * sp.cos(sp.pi * k / 2), 0),
+        (sp.Function("N")(t - r * (tau + 1)), sp.Function("N")(t - r * tau - r)),
+    ],
+)
+def test_an_identity_is_never_refuted(left, right):
+    try:
+        assert ed.compare(left, right)
+    except ed.AnalysisError as error:
+        assert "cannot prove" in str(error)
+
+
+def test_a_certificate_or_a_failed_argument_is_no_conclusion(hutchinson):
+    with pytest.raises(ed.ModelError, match="True or False"):
+        ed.trial([hutchinson], lambda model: ed.certify(model, 0))
+    with pytest.raises(ed.AnalysisError, match="neither shown nor refuted"):
+        ed.trial([1], lambda _: ed.disproof({"all is positive": x > 0}))

@@ -171,3 +171,37 @@ def test_switches_are_certified_away_from_their_thresholds():
     for routine in (ed.certify, ed.roots):
         with pytest.raises(ed.AnalysisError, match="jump"):
             routine(model.replace(h=0.75), 0.75)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = 0^x - 1",  # a jump
+        "x' = (-2)^x - 1",  # not real beside 0
+        "x' = 1e-320^x - 1 + 720*x",  # the slope is 720 − 736.8
+        "x' = (x - 1)^1e16 - 1",  # the slope is −1e16, but 1e16 − 1 is even in floats
+        "x' = -x*log(0.1 + 0.2 - 0.3 - 1e-17)^0",  # defined in floats only
+        "x' = x*(1.00000000000000000001 - 1 - 1e-30)",  # unstable as typed
+        "x' = x*(1e-400*1e300*1e300 - 1)",  # so is this
+    ],
+)
+def test_what_floats_would_get_wrong_is_refused(text):
+    with pytest.raises(ed.AnalysisError, match=r"singular|is read as"):
+        ed.certify(ed.Model(text), 0)
+
+
+def test_a_state_in_the_exponent():
+    assert ed.certify(ed.Model("x' = 4 - x^x(t - 1)"), 2).stable  # −4 now, and −4 ln 2 delayed
+
+
+def test_the_evidence_has_the_very_delay_that_was_certified(hutchinson):
+    # This float is below π/2, and its first 15 digits round to a number above.
+    found = ed.certify(hutchinson.replace(tau=1.5707963267948966), 2)
+    assert found.stable and "1.5707963267948966" in found.evidence
+
+
+def test_only_zero_is_enclosed_as_zero():
+    ((low, high),) = ed.certify(ed.Model("x' = 1e-200 - x"), 1e-200).enclosure
+    assert 0 < low < 1e-200 < high
+    with pytest.raises(ed.AnalysisError):
+        ed.certify(ed.Model("x' = 2^-1070 - x"), 2.0**-1070)

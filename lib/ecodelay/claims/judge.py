@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,8 +83,10 @@ def _basis(result: Any) -> str:
 
 
 def _is_exact(value: Any) -> bool:
+    if isinstance(value, Fact):
+        return not value.rounded
     exact_number = isinstance(value, sp.Expr) and not value.has(sp.Float)
-    return exact_number or isinstance(value, Fact | Enclosure | Fraction | _EXACT_TRUTH)
+    return exact_number or isinstance(value, Enclosure | Fraction | _EXACT_TRUTH)
 
 
 def _note(role: str, result: Any) -> Note:
@@ -112,13 +115,15 @@ def _read_numbers(claim: Claim, computed: Any, second: Any, corrected: Any) -> _
         if len(mended) != len(printed):
             raise ClaimError(f"corrected must be a text like the printed {claim.printed!r}.")
     values = _numbers(computed, claim.printed, len(printed))
-    for entry, number, loose in zip(np.ravel(computed), printed, about, strict=True):
-        _require_narrow(entry, number, loose)
+    others = values if second is None else _numbers(second, claim.printed, len(printed))
+    for result, numbers in product((computed, second), (printed, mended)):
+        for entry, number, loose in zip(np.ravel(result), numbers, about, strict=False):
+            _require_narrow(entry, number, loose)
     holds, fits = (all(map(agrees, numbers, values, about)) for numbers in (printed, mended))
     if second is None:
         return _Reading(holds, fits, True, _format(computed, mended))
-    others = _numbers(second, claim.printed, len(printed))
-    confirmed = all(map(_confirms, mended, values, others, about))
+    alike = holds == all(map(agrees, printed, others, about))
+    confirmed = alike and all(map(_confirms, mended, values, others, about))
     return _Reading(holds, fits, confirmed, _format(computed, mended), _format(second, mended))
 
 

@@ -13,8 +13,15 @@ from ..errors import AnalysisError, ModelError
 from ..facts import Enclosure, Fact, decimal, listing
 from .formulas import formula, typeset, unknowns
 from .semialgebraic import Conditions
+from .theorems import long_floats
 
 _SHORT_FRACTION = 10**6  # one with larger terms is shown as a decimal
+_OTHER_SIGNS = {  # that a symbol can be made with; each is worded by the first that it has
+    "negative": "negative",
+    "nonnegative": "at least zero",
+    "nonpositive": "at most zero",
+    "nonzero": "other than zero",
+}
 
 
 def implies(hypotheses: Any, conclusion: Any, *, positive: Iterable[Any] = ()) -> Fact:
@@ -27,8 +34,8 @@ def implies(hypotheses: Any, conclusion: Any, *, positive: Iterable[Any] = ()) -
     ----------
     hypotheses, conclusion
         SymPy relations, or lists of them. They may hold ratios of polynomials, roots, `Abs`,
-        `Min`, `Max`, `And`, `Or` and `Not`. A float is read as a decimal. A hypothesis is not
-        met where it divides by zero.
+        `Min`, `Max`, `And`, `Or` and `Not`. A float is read as a decimal, and refused if that
+        has over 12 digits. A hypothesis is not met where it divides by zero.
     positive
         The symbols that are above zero. The others are any real numbers.
 
@@ -148,6 +155,8 @@ def _argument(steps: Mapping[str, Any], kind: str) -> Fact:
 
 def _step(sentence: str, step: Any) -> Fact:
     if isinstance(step, Fact):
+        if step.rounded:
+            raise ModelError(f"the step {sentence!r} has a rounded float. Use exact numbers.")
         return step
     if isinstance(step, Enclosure):
         return Fact(True, step.evidence)
@@ -171,6 +180,11 @@ def _relations(given: Any, caller: str) -> list[Any]:
                 "Write an equation as Eq(a, b), since a == b is decided at once by Python."
             )
         relations += one.args if isinstance(one, sp.And) else [one]
+    if rounded := long_floats(*relations):
+        raise ModelError(
+            f"{float(rounded[0])!r} looks like the result of floating point, which proves nothing. "
+            "Use exact numbers, such as Rational(1, 3) or Rational('0.1')."
+        )
     return [formula(relation, caller, Boolean) for relation in relations]
 
 
@@ -192,11 +206,15 @@ def _conditions(signs: list[Any], given: list[Any], wanted: list[Any]) -> Condit
 
 def _values(signs: list[Any], conditions: Conditions) -> str:
     positive = [u for u in conditions.unknowns if u.is_positive or (u > 0) in signs]
-    if not positive:
-        return "real values"
-    if len(positive) == len(conditions.unknowns):
+    if positive and len(positive) == len(conditions.unknowns):
         return "positive values"
-    return f"real values ({_phrase(positive, 'some')} being positive)"
+    kinds = {"positive": positive} if positive else {}
+    for u in (u for u in conditions.unknowns if u not in positive):
+        known = [words for sign, words in _OTHER_SIGNS.items() if getattr(u, f"is_{sign}")]
+        if known:
+            kinds.setdefault(known[0], []).append(u)
+    limits = [f"{_phrase(symbols, 'some')} being {words}" for words, symbols in kinds.items()]
+    return f"real values ({', '.join(limits)})" if limits else "real values"
 
 
 def _phrase(formulas: list[Any], otherwise: str) -> str:

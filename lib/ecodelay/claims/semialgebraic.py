@@ -25,7 +25,8 @@ ATTEMPTS: list[tuple[str, dict[str, Any], int]] = [
     ("qfnra-nlsat", {}, 1_500_000),
 ]
 PATIENCE = 20_000  # milliseconds for one attempt, since Z3 does not count quite all of its work
-MAX_POWER = 200  # a higher one would fill the memory when multiplied out
+MAX_POWER = 200  # also of a root; Z3 does not stop in time on a higher one
+MAX_TERMS = 50_000  # of a power that is multiplied out
 _CORNERS = (sp.Abs, sp.Min, sp.Max)
 
 
@@ -105,7 +106,7 @@ class Conditions:
         """Say what is known of an unknown, or what a root or a corner is."""
         atom, variable = self.atoms[k], self.variables[k]
         if k < len(self.unknowns):
-            if atom.is_integer or atom.is_real is False:
+            if atom.is_rational is not None or atom.is_real is False:
                 raise ModelError(f"{atom} must range over the real numbers.")
             signs = [
                 (self.positive[k], variable > 0),
@@ -115,6 +116,8 @@ class Conditions:
             ]
             return z3.And([sign for known, sign in signs if known], self.context)
         if _is_root(atom):
+            if atom.exp.q > MAX_POWER:
+                raise ModelError(f"{atom} is too high a root: the limit is {MAX_POWER}.")
             gap = self._ratio(atom) ** int(atom.exp.q) - self._ratio(atom.base)
             meaning = self._polynomial(gap.top) == 0
         else:
@@ -194,12 +197,23 @@ class Conditions:
             base = self._ratio(_radical(part) if _is_root(part) else part.base)
             if part.exp < 0 and base.top.is_zero():
                 raise ModelError(f"{part.base} is always zero, and cannot divide.")
+            if max(_terms(p, abs(part.exp.p)) for p in (base.top, base.bottom)) > MAX_TERMS:
+                raise AnalysisError(
+                    f"a power has over {MAX_TERMS:,} terms when multiplied out. "
+                    "Give a symbol to its base."
+                )
             return base ** int(part.exp.p)
         name = part.func.__name__ if part.is_Function else str(part)
         raise ModelError(
             f"{name} is beyond polynomials, ratios, roots, Abs, Min and Max. "
             "Put a symbol in its place, and give what is known of it as a hypothesis."
         )
+
+
+def _terms(base: Polynomial, power: int) -> int:
+    """Bound the number of terms in a power, by those of its base and by its degrees."""
+    by_degrees = math.prod(int(degree) * power + 1 for degree in base.degrees() if degree > 0)
+    return min(math.comb(len(base) + power - 1, power), by_degrees)
 
 
 def _number(value: Any) -> Any:

@@ -4,20 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, TypeVar
 
 import numpy as np
 import sympy as sp
+from sympy.core.assumptions import check_assumptions
+from sympy.core.evalf import PrecisionExhausted
+from sympy.core.function import AppliedUndef
 
 from ..equations.model import Model, require_model
 from ..errors import AnalysisError, ModelError
-from ..facts import Fact, decimal, listing, symbol
+from ..facts import Enclosure, Fact, decimal, listing, symbol
 from ..inputs import ranges_of, whole
+from ..stability.certificates import Certificate
 from .formulas import formula, typeset, unknowns
 
 T = TypeVar("T")
 _LONGEST_SHOWN = 80
 _LONGEST_FACTORED = 400  # operations; factoring a larger difference is slow
+_TYPED_DIGITS = 12  # a computed float almost never is so short a decimal
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +35,7 @@ class Comparison(Fact):
     """
 
     differences: dict[tuple[int, ...], Any]
+    rounded: bool = False
 
     def __bool__(self) -> bool:
         return not self.differences
@@ -37,7 +44,8 @@ class Comparison(Fact):
     def evidence(self) -> str:
         """What was found, with the differences typeset if they are short."""
         if self:
-            return "The two sides are identical, by exact algebra."
+            how = "once floats are rounded to 15 digits" if self.rounded else "by exact algebra"
+            return f"The two sides are identical, {how}."
         places = [f"({', '.join(map(str, p))})" if p[1:] else str(*p) for p in self.differences]
         gaps = typeset(*self.differences.values())
         if gaps:
@@ -61,7 +69,8 @@ def compare(printed: Any, derived: Any) -> Comparison:
     """Tell whether two SymPy expressions, or lists or matrices of them, are identically equal.
 
     Equal means that SymPy reduces the difference to zero. Unequal means that it is not zero at
-    a point with positive symbols. If neither can be shown, `AnalysisError` is raised.
+    a point with positive symbols, unless they were made otherwise. If neither can be shown,
+    `AnalysisError` is raised. A float such as 1/3 is rounded, and the result is then no proof.
 
     Parameters
     ----------
@@ -80,30 +89,54 @@ def compare(printed: Any, derived: Any) -> Comparison:
     differences = {}
     for place, other in np.ndenumerate(np.broadcast_to(right, left.shape)):
         difference = formula(left[place], "compare") - formula(other, "compare")
+        difference = difference.xreplace({p: p.expand() for p in difference.atoms(AppliedUndef)})
         if not _vanishes(difference):
             short = sp.count_ops(difference) < _LONGEST_FACTORED
             differences[tuple(k + 1 for k in place)] = (
                 sp.factor(difference) if short else difference
             )
-    return Comparison(differences)
+    return Comparison(differences, bool(long_floats(*left.flat, *right.flat)))
+
+
+def long_floats(*formulas: Any) -> list[Any]:
+    """List the floats that are no short decimals, and so were computed rather than typed."""
+    floats = {x for f in formulas for x in sp.sympify(f, strict=True).atoms(sp.Float)}
+    return sorted(x for x in floats if not _is_short(x))
+
+
+def _is_short(number: Any) -> bool:
+    text = f"{float(number):.{_TYPED_DIGITS}g}"
+    return float(text) == float(number) and Decimal(text) == Decimal(str(number))
 
 
 def _vanishes(difference: Any) -> bool:
     rng = np.random.default_rng(0)
     symbols = unknowns(difference)
     for _ in range(3):
-        point = {u: 10 ** rng.uniform(-0.5, 0.5) for u in symbols}
-        # Rounding noise, however large, changes with the precision. A true difference does not.
-        rough, fine = (
-            abs(difference.xreplace({u: sp.Float(v, n) for u, v in point.items()}).evalf(n))
-            for n in (60, 120)
-        )
-        gap = abs(rough - fine)
-        if gap.is_finite and gap.is_number and gap < fine / 1e6:
+        point = {u: _value_for(u, int(rng.integers(300, 3000))) for u in symbols}
+        allowed = all(check_assumptions(value, u) for u, value in point.items())
+        if allowed and _is_apart_from_zero(difference.xreplace(point)):
             return False
     if sp.expand(sp.numer(sp.together(difference))) == 0 or sp.simplify(difference) == 0:
         return True
     raise AnalysisError("the two sides agree at random points, but SymPy cannot prove them equal.")
+
+
+def _is_apart_from_zero(number: Any) -> bool:
+    """Evaluate an exact number with control of the error. False if its terms cancel too far."""
+    # SymPy loses track of the error inside some functions, so their arguments are tried too.
+    parts = [number, *(arg for call in number.atoms(sp.Function) for arg in call.args)]
+    try:
+        size, *_ = [abs(x.evalf(strict=True)) for x in parts if isinstance(x, sp.Expr)]
+    except PrecisionExhausted:
+        return False
+    return bool(size.is_Float and size > 0)
+
+
+def _value_for(unknown: Any, draw: int) -> Any:
+    """Make an exact value of the sign that a symbol has, and whole if the symbol is."""
+    size = sp.Integer(draw // 100) if unknown.is_integer else sp.Rational(draw, 997)
+    return -size if unknown.is_nonpositive else size
 
 
 def random_models(
@@ -210,7 +243,10 @@ def trial(
 
 def _truth(value: Any, what: str) -> bool:
     """Refuse what would count as true or false by accident: None, a float, several truths."""
-    accidental = value is None or isinstance(value, float | np.inexact | str | Iterator | sp.Expr)
+    if isinstance(value, Fact) and value.doubt:
+        raise AnalysisError(f"the {what} is neither shown nor refuted. {value.doubt}")
+    kinds = float | np.inexact | str | Iterator | sp.Expr | Certificate | Enclosure
+    accidental = value is None or isinstance(value, kinds)
     several = isinstance(value, list | tuple) and any(isinstance(v, bool | np.bool_) for v in value)
     if accidental or several or getattr(value, "shape", None):
         raise ModelError(f"the {what} must give True or False, not a {type(value).__name__}.")

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+MAX_EXPONENT = 2**53  # from here on the v − 1 of the power rule is rounded in floats
+
 
 def power(base: Any, exponent: Any) -> Any:
     """Enclose a power. `arb` gives NaN for any power of a ball that holds zero."""
+    if not abs(exponent) < MAX_EXPONENT:
+        return type(base).nan()
     if not (base.contains(0) and exponent.is_integer() and exponent >= 0):
         return base**exponent
     ends = (base.lower() ** exponent).union(base.upper() ** exponent)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -88,9 +89,9 @@ def certify(model: Model, state: Any, ranges: Mapping[str, Any] | None = None) -
             count_unstable(model, params, box) if span is None else _count_along(model, box, *span)
         )
         enclosure = tuple(map(_floats, box, region))
-    where = _setting(model, span)
+    found = the_equilibrium(np.mean(enclosure, axis=1))
     return Certificate(
-        enclosure, count, f"Certified{where}: {the_equilibrium(point)} {with_count(count)}."
+        enclosure, count, f"Certified{_setting(model, span)}: {found} {with_count(count)}."
     )
 
 
@@ -122,13 +123,19 @@ def refined(model: Model, state: Any) -> Array:
 
 
 def balls_of(model: Model) -> dict[str, Ball]:
-    """Read the parameters as decimals."""
+    """Read the parameters as decimals, and refuse a number in the text that floats have changed."""
+    for part in (part for equation in model.system.equations for part in equation.tree.walk()):
+        if part.kind == "number" and Decimal(part.text) != Decimal(repr(float(part.text))):
+            raise AnalysisError(
+                f"line {part.line}: the number {part.text[:40]} is read as {float(part.text)!r}. "
+                "For a certificate, write it with at most 15 digits, or as a formula."
+            )
     return {name: ball(value) for name, value in model.params.items()}
 
 
 def _floats(narrow: Ball, region: Ball) -> tuple[float, float]:
     """Round a ball outwards, but stay in the region where the equilibrium is the only one."""
-    if region.is_exact():
+    if region.is_zero():
         return 0.0, 0.0
     low, high = float(narrow.lower()), float(narrow.upper())
     low, high = low - 2 * math.ulp(low), high + 2 * math.ulp(high)
@@ -152,9 +159,8 @@ def _count_along(model: Model, box: Box, name: str, low: float, high: float) -> 
     if min(slopes) < 0:
         if high == math.inf:
             raise ModelError(f"a delay is negative for large values of {name}.")
-        count_unstable(
-            model.replace({name: high}), params | {name: ball(high)}, box
-        )  # so does this
+        model.replace({name: high})
+        count_unstable(model, params | {name: ball(high)}, box)  # refuses one that rounding hides
     denominator = math.lcm(*(slope.denominator for slope in slopes))
     unit = Fraction(math.gcd(*(int(slope * denominator) for slope in slopes)) or 1, denominator)
     _, offsets, matrices = linearise(model.system, params | {name: arb(0)}, box)

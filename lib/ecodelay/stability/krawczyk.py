@@ -19,7 +19,7 @@ from .linear import shown
 Ball = Any  # python-flint's arb
 Box = list[Ball]
 
-GUARD = 1e-300  # the differentiator adds this to divisors, where the exact rule has zero
+GUARD = 1e-300  # the rules of differentiation have numbers this small where the exact ones have 0
 NARROWEST = 1e-13  # of a state: the box of uniqueness must hold the floats that we report
 WIDEST = 1e-3  # of the largest state: a solution further off is not the one that was meant
 INFLATIONS = 8  # the test passes after one or two, or not at all
@@ -38,9 +38,10 @@ def evaluate(
 
     def rule(step: Step, args: list[Ball]) -> Ball:
         if step.op in OPERATIONS:
-            return OPERATIONS[step.op].ball(*args)
+            defined = all(arg.is_finite() for arg in args)  # FLINT takes even NaN⁰ for 1
+            return OPERATIONS[step.op].ball(*args) if defined else arb.nan()
         if step.op == "number":
-            return ball(GUARD).union(0) if step.value == GUARD else ball(step.value)
+            return ball(GUARD).union(0) if 0 < step.value <= GUARD else ball(step.value)
         if step.op == "pi":
             return arb.pi()
         return params[step.value] if step.op == "parameter" else box[step.value]
