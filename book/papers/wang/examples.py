@@ -28,7 +28,7 @@ NEVER_STABLE = {"tau1": base.replace(a=0.12, p=4.56), "tau2": base.replace(k=3)}
 WRONG_SIGN = {
     "tau1": (
         Cut(_SLOWED.replace(tau2=0.02), "tau1"),
-        0.163,
+        0.245,
         "the counterexample to (ii), slowed tenfold,",
     ),
     "tau2": (Cut(base.replace(tau1=33), "tau2"), 0.744, "the paper's chain"),

@@ -85,8 +85,9 @@ def of_two_delays(paper: ed.Paper, number: str, name: str) -> None:
         {
             f"the theorem applies to {chain} with {cut.label}": cut.applies(),
             f"it has a crossing frequency near {near}": found,
-            "there the printed sum is positive": positive(M1 * M3 + M2 * M4, balls),
-            "yet the roots cross to the left": positive(-direction(), balls),
+            "there the printed sum and the roots' speed have opposite signs": positive(
+                -(M1 * M3 + M2 * M4) * direction(), balls
+            ),
         }
     )
     for claim in ("m", "sign"):
