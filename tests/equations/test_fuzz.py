@@ -136,6 +136,7 @@ for attempt in [
     lambda: ed.Model(shifting),
     lambda: ed.Model(lines("x{0}' = 1", 5000)),
     lambda: ed.solve(ed.Model("x' = y\\ny' = -x"), 1, 1e12),
+    lambda: ed.solve(ed.Model(lines("x{0}' = y{0}\\ny{0}' = -x{0}", 15)), 1, 1e7),
     lambda: ed.solve(ed.Model("x' = -x"), 1, 1, method="rk4", step=1e-15),
     lambda: ed.sweep(id, ed.Model("x' = a*b", {"a": 1, "b": 1}), dict.fromkeys("ab", range(10**5))),
 ]:
@@ -152,6 +153,6 @@ def test_input_past_a_limit_is_refused_under_a_cap_on_time_and_memory():
     result = subprocess.run([sys.executable, "-c", PAST_THE_LIMITS], capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     causes = ["characters", "nested", "nested", "nested", "too large", "infinite", "operations"]
-    causes += ["operations", "states", "steps", "steps", "points"]
+    causes += ["operations", "states", "steps", "memory", "steps", "points"]
     for cause, message in zip(causes, result.stdout.splitlines(), strict=True):
         assert cause in message

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
+from scipy.special import beta
 
 import ecodelay as ed
 
@@ -57,6 +58,14 @@ def test_a_steep_pulse(method):
     model = ed.Model("u' = -u + 10*(tanh(1e6*(t - 1)) - tanh(1e6*(t - 1.05)))")
     exact = math.exp(-2) + 20 * (math.exp(-0.95) - math.exp(-1))
     assert ed.solve(model, 1, 50, method=method)(2) == pytest.approx([exact], rel=1e-7)
+
+
+@pytest.mark.parametrize("n", [10, 100, 400, 1000, 10**4, 10**5, 10**7])
+@pytest.mark.parametrize("pulse", ["sin(t - 0.3)^n", "2*max(0, sin(t - 0.3))^n"])
+def test_a_high_power_of_a_wave(pulse, n):
+    exact = 20 * beta((n + 1) / 2, 0.5)  # Wallis's integral
+    run = ed.solve(ed.Model(f"x' = {pulse}", {"n": n}), 1, 20 * math.pi)
+    assert run(20 * math.pi) == pytest.approx([1 + exact], abs=1e-6)
 
 
 def test_seasons_are_found_whatever_the_longest_step():

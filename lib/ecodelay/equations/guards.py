@@ -13,6 +13,8 @@ from .operations import OPERATIONS
 from .program import Program, Step
 from .system import System
 
+_LOW_POWER = 16  # up to this, a power of a wave is no narrower than the longest step
+
 
 class Guards(NamedTuple):
     """Steps of a program that are constant between changes. `levels` lists them in four groups.
@@ -53,6 +55,7 @@ def find(system: System, program: Program, rates: list[int], logged: frozenset[i
     timed = [i for i in _varying(program, list(system.rates)) if _is_timed(program, i)]
     corners = [_edge(program, i) for i in timed if program.smoothness(i) == "corner"]
     steep = [program.steps[i].args[0] for i in timed if OPERATIONS[program.steps[i].op].steep]
+    steep += _high_powers(system, program)
 
     row = row_of(system, program)
     time, values, slopes = row[0], row[1 : len(row) // 2 + 1], row[len(row) // 2 + 1 :]
@@ -113,6 +116,18 @@ def _is_timed(program: Program, i: int) -> bool:
     """Tell whether a step is abrupt or may be, and follows t alone."""
     operation = OPERATIONS[program.steps[i].op]
     return bool(operation.edge or operation.steep) and not program.reads([i], "state", "past")
+
+
+def _high_powers(system: System, program: Program) -> list[int]:
+    """Find the pulses such as sin(t)^n, and scale each base so that a pulse is about 1 wide."""
+    found = []
+    for i in _varying(program, list(system.rates)):
+        op, args, _ = program.steps[i]
+        if op == "^" and not program.reads([i], "state", "past"):
+            power = program.steps[args[1]]
+            if power.op != "number" or power.value > _LOW_POWER:
+                found.append(program.formula("sqrt(abs(v))*u", u=args[0], v=args[1]))
+    return found
 
 
 def _edge(program: Program, i: int) -> int:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -15,13 +16,17 @@ _FIRST_ROOM = 8192  # pieces of one state; most runs never need more
 _LARGE = 2**27  # bytes; below this, neither a copy nor a forecast of memory is worth a thought
 
 
-@cache
 def _memory() -> float:
-    """Give the bytes of the machine's memory, where the system tells."""
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return math.inf
+    """Give the bytes that the machine, the container and the process allow, where they tell."""
+    caps = [math.inf]
+    with suppress(OSError, ValueError):
+        caps.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    with suppress(ImportError, OSError, ValueError):
+        import resource  # not on Windows
+
+        caps += [resource.getrlimit(cap)[0] for cap in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+        caps.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    return min(cap for cap in caps if cap > 0)
 
 
 @dataclass
