@@ -213,3 +213,10 @@ def test_a_comparison_of_computed_floats_is_no_proof(paper_of):
     for number, basis in [(2**0.5 * 2**0.5, "computation"), (2.0, "proof")]:
         paper.check("algebra", ed.compare(number * x, 2 * x))
         assert (paper.verdict("algebra"), paper.outcomes["algebra"].basis) == ("reproduced", basis)
+
+
+@pytest.mark.parametrize(("why", "added"), [("It is 2π/ω.", True), ("It is 13.6.", False)])
+def test_a_verdict_gives_the_numbers_unless_its_reason_does(paper_of, shown, why, added):
+    claim = f'where = "A"\nsays = "B"\nprinted = "8.4"\nverdict = "differs"\nwhy = "{why}"'
+    paper_of(f"[claims.period]\n{claim}").check("period", 13.601, second=13.6)
+    assert ("not 8.4" in unfolded(shown[0])) == added

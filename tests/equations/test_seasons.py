@@ -139,3 +139,19 @@ def test_many_seasonal_factors_do_not_loosen_the_error_control():
 )
 def test_the_season_at_any_scale_late_and_without_idle_waves(rate, period):
     assert ed.season_length(ed.Model(f"N' = {rate}")) == pytest.approx(period)
+
+
+@pytest.mark.parametrize(
+    "season",
+    [
+        "step(d - 120)*step(240 - d)",
+        "step(d - 120)*(1 - step(d - 240))",
+        "(1 - step(120 - d))*(1 - late)",
+        "step(d - 120) - late",
+    ],
+)
+@pytest.mark.parametrize("rate", ["N*({})", "N*{}", "N*fishing\nfishing = {}"])
+def test_a_season_has_one_mean_however_it_is_spelt(season, rate):
+    bracketed = f"({season})" if season.endswith("- late") else season
+    text = f"N' = N*(1 - N) - {rate.format(bracketed)}\nd = mod(t, 365)\nlate = step(d - 240)"
+    assert ed.equilibria(ed.averaged(ed.Model(text)))[-1] == pytest.approx([1 - 120 / 365])

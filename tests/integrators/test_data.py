@@ -49,7 +49,7 @@ def test_a_series_is_never_extrapolated():
         (lambda: ed.solve(ed.Model("x' = T", inputs={"T": data}), 0, 11), "T is needed.* to 11"),
         (lambda: ed.solve(ed.Model("x' = T(t - 2)", inputs={"T": data}), 0, 5), "from t = -2"),
         (lambda: ed.Model("x' = T", {"T": data}), "inputs="),
-        (lambda: ed.Model("x' = T", inputs={"T": [1, 2]}), "inputs="),
+        (lambda: ed.Model("x' = T", inputs={"T": [1, 2]}), "must be made by series"),
         (lambda: ed.Model("x' = x(t - T)", inputs={"T": data}), "only numbers and parameters"),
     ]:
         with pytest.raises(ed.ModelError, match=message):
@@ -225,3 +225,22 @@ def test_a_sweep_keeps_apart_models_that_differ_only_in_their_data(tmp_path):
         )
         assert found.results == pytest.approx([level, 3 * level])
         assert pickle.loads(pickle.dumps(model)) == model
+
+
+def test_another_jump_at_a_restart_is_not_dropped_in_silence():
+    first = ed.solve(GROWTH, 1, 1, jumps=[(1, lambda y: y / 2)])
+    with pytest.warns(UserWarning, match="another jump at t = 1"):
+        ed.solve(GROWTH, first, 2, t_start=1, jumps=[(1, lambda y: y + 10)])
+
+
+def test_an_error_in_a_jump_says_how_it_is_called():
+    with pytest.raises(TypeError, match="one argument: the array"):
+        ed.solve(GROWTH, 1, 2, jumps=[(1, lambda t, y: y)])
+
+
+def test_a_series_can_be_replaced():
+    model = ed.Model("x' = a*T", {"a": 1}, inputs={"T": ed.series([0, 2], [1, 1])})
+    other = model.replace({"a": 3}, T=ed.series([0, 2], [0, 2]))
+    assert ed.solve(other, 0, 2)(2) == pytest.approx([6])
+    with pytest.raises(ed.ModelError, match="'T' must be made by series"):
+        model.replace(T=13)

@@ -173,3 +173,11 @@ def test_steps_grow_in_proportion_to_the_seasons():
     model = ed.Model("N' = N*(1 - N(t - 0.37)) - N*step(mod(t, 1) - 0.8)")
     short, long = (ed.solve(model, 1, t_end, keep=1) for t_end in (100, 1000))
     assert long.steps < 10.1 * short.steps and long(1000) == pytest.approx(short(100))
+
+
+@pytest.mark.parametrize(
+    "sign", ["s/sqrt(s^2)", "s/sqrt(s*s)", "(s^2)^0.5/s", "2*max(s, 0)/s - 1", "1 - 2*min(0, s)/s"]
+)
+def test_a_switch_in_disguise_is_found(sign):
+    model = ed.Model(f"x' = (1 + {sign})/2\ns = 1e-4 - (t - 700)^2")
+    assert model.system.switches and ed.solve(model, 0, 1000)(1000) == pytest.approx([0.02])

@@ -217,3 +217,12 @@ def test_the_wheel_carries_the_book(tmp_path):
         {p.relative_to(d) for p in d.rglob("*")} for d in (tmp_path / "out", tmp_path / "expected")
     )
     assert out - expected == {Path("book/marker.md")} and expected < out
+
+
+def test_a_new_chapter_joins_the_book_around_the_working_folder(source, monkeypatch):
+    (source / "_toc.yml").write_text("chapters:\n- file: book/papers/tiny\n")
+    monkeypatch.chdir(source / "book/papers")
+    assert command.main(["new", "sixth"]) == 0
+    assert (source / "book/papers/sixth.toml").exists() and not (
+        source / "book/papers/book"
+    ).exists()

@@ -180,3 +180,17 @@ def test_after_an_upgrade_each_function_gets_its_own_points(tmp_path, monkeypatc
     assert (run(2, reuse=True), run(1, reuse=True)) == ([4, 9], [2, 3])
     with pytest.raises(ed.ModelError, match="cannot tell which points"):
         run(3, reuse=True)
+
+
+def test_a_function_that_uses_other_packages_is_not_another_release(tmp_path):
+    ed.sweep(lambda m: 1.0, DECAY, GRID, folder=tmp_path)
+    with warnings.catch_warnings(action="error"):
+        for reuse, power in ((False, 2), (True, 3)):
+            found = ed.sweep(
+                lambda m, p=power: np.power(m.params["k"], p),
+                DECAY,
+                GRID,
+                folder=tmp_path,
+                reuse=reuse,
+            )
+            assert found.results == [2**power, 3**power]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from html import escape
@@ -19,6 +20,7 @@ WORDS = {
     "empty": "True, but empty",
     "uncheckable": "Cannot be checked",
 }
+_ROUNDED = 0.05  # the most by which two digits can differ from all of them
 _END = "<!--end of claim-->"
 
 
@@ -35,7 +37,7 @@ def sentence(record: Record, name: str, outcome: Outcome) -> Shown:
     why = claim.why if outcome.verdict == claim.verdict else f"On record: {claim.verdict}."
     doubt = outcome.doubt and f"Not confirmed: {outcome.doubt}."
     verdict = f'<b class="word">{WORDS[outcome.verdict]}</b>'
-    if outcome.computed and not re.search("[0-9]", why):
+    if outcome.computed and not _mentions(why, f"{outcome.computed}, {claim.printed}"):
         link = " for the printed" if outcome.verdict in HOLDS else ", not"
         verdict += escape(f": we find {outcome.computed}{link} {claim.printed}")
     values = numbers(record, name, outcome)
@@ -53,6 +55,12 @@ def sentence(record: Record, name: str, outcome: Outcome) -> Shown:
         f"{typeset(why, maths)} {typeset(doubt)} "
         f"{fold(ground, evidence, 'evidence') or f'<small>{ground}</small>'}</div>{_END}",
     )
+
+
+def _mentions(words: str, values: str) -> bool:
+    """Tell whether a sentence gives one of these numbers, perhaps rounded."""
+    said, known = ([float(n) for n in re.findall(r"\d*\.?\d+", text)] for text in (words, values))
+    return any(math.isclose(a, b, rel_tol=_ROUNDED) for a in said for b in known)
 
 
 def _for_experts(record: Record) -> str:

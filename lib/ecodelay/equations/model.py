@@ -33,7 +33,12 @@ def _by_name(given: Mapping[str, Any], kind: str) -> dict[str, Any]:
             raise ModelError(f"{name!r} is built in and cannot be a {kind}.")
         if name in named:
             raise ModelError(f"{kind} {name!r} is given twice, in two spellings.")
-        if isinstance(value, Series) != (kind == "data input"):
+        if kind == "data input" and not isinstance(value, Series):
+            raise ModelError(
+                f"the input {name!r} must be made by series(times, values), not a "
+                f"{type(value).__name__}. A number goes in params."
+            )
+        if kind == "parameter" and isinstance(value, Series):
             raise ModelError(
                 f"{name!r} is in the wrong place: a parameter is a number, and data go in "
                 f"inputs={{{name!r}: series(times, values)}}."
@@ -137,7 +142,9 @@ class Model:
         return symbolic(self.system)
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Model:
-        """Return the model with other parameter values. Nothing is compiled again.
+        """Return the model with other parameter values, or other series for its inputs.
+
+        A new parameter value compiles nothing again.
 
         A name that Python reserves goes in a dict: `model.replace({"lambda": 2})`.
 
@@ -146,10 +153,15 @@ class Model:
         >>> Model("N' = -N(t - tau)", {"tau": 1}).replace(tau=3).delays
         (3.0,)
         """
+        inputs = self.inputs
+        if inputs and isinstance(changes, Mapping | None):
+            both = {plain_name(name): value for name, value in {**(changes or {}), **more}.items()}
+            inputs = {name: both.pop(name, series) for name, series in inputs.items()}
+            changes, more = both, {}
         given = {**Parameters({} if changes is None else changes), **Parameters(more)}
         for name in given:
             position(name, self.system.parameters, "parameter")
-        return derived(self.text, {**self.params, **given}, self.inputs)
+        return derived(self.text, {**self.params, **given}, inputs)
 
     def latex(self) -> str:
         """Typeset the equations as written, as an `aligned` block without dollar signs."""
@@ -207,5 +219,6 @@ def refuse_switches(model: Model, who: str, *, in_time: bool = True, inputs: boo
         kind = "a switch" if in_time else "a switch on a state"
         raise AnalysisError(
             f"{who} cannot take a model with {kind} (step, sign, mod or u/abs(u)). "
-            "Smooth it: (1 + tanh(u/w))/2 is step(u) spread over a width w."
+            "Smooth it: (1 + tanh(u/w))/2 is step(u) spread over a width w. For a season of "
+            "length L round the day D, take u = cos(2*pi*(t - D)/365) - cos(pi*L/365)."
         )

@@ -17,6 +17,7 @@ from .model import Model, derived, require_model
 from .operations import OPERATIONS
 from .parser import Equation, Tree
 from .program import Program, Step
+from .system import System
 from .typeset import as_text
 
 _MAX_HARMONIC = 400  # enough for a day within a year
@@ -126,8 +127,8 @@ def averaged(model: Model, period: float | None = None) -> Model:
 
     Each bracket is averaged apart, so r*(1 + a*sin(t)) becomes r*(1 + a*0), and a product of two
     such coefficients becomes the product of their means. A function or a power of time alone, such
-    as exp(a*sin(t)), becomes a number, and parameters that appeared only there are dropped. A named
-    term is treated as if it were written out.
+    as exp(a*sin(t)), becomes a number, and parameters that appeared only there are dropped. So does
+    a product of switches. A named term is treated as if it were written out.
 
     Parameters
     ----------
@@ -167,7 +168,7 @@ class _Means:
     def average(self, tree: Tree) -> Tree:
         if self.is_wave(tree):
             return tree if tree.text in self.terms and not tree.parts else self.mean(tree)
-        waves = [k for k, p in enumerate(tree.parts) if tree.kind == "product" and self.is_wave(p)]
+        waves = self.waves_among(tree.parts) if tree.kind == "product" else []
         if not waves or [(tree.text[k], tree.parts[k].kind) for k in waves] == [("*", "name")]:
             return _within(self.model, tree, self.average)
         one = Tree("number", "1", (), tree.line)  # sin(t)*cos(t) is one coefficient
@@ -177,14 +178,23 @@ class _Means:
         parts = (joint, *(self.average(tree.parts[k]) for k in rest))
         return tree._replace(text="*" + "".join(tree.text[k] for k in rest), parts=parts)
 
+    def waves_among(self, factors: tuple[Tree, ...]) -> list[int]:
+        """Pick the factors that make one coefficient. So do the gates of step(u)*(1 - step(v))."""
+        waves = [k for k, factor in enumerate(factors) if self.is_wave(factor)]
+        if not self.model.system.switches:
+            return waves
+        systems = [self.alone(factor).system for factor in factors]
+        gates = [k for k, system in enumerate(systems) if system.switches and _in_time(system)]
+        joined = sorted({*waves, *gates})
+        return joined if len(joined) > 1 else waves
+
     def is_wave(self, tree: Tree) -> bool:
         written = tree
         while written.kind in ("name", "call") and written.text in self.terms:
             written = self.terms[written.text]
         if written.kind not in ("name", "call", "power") or written.text in self.model.params:
             return False
-        system = self.alone(tree).system
-        return system.seasonal and not system.program.reads(system.rates, "state", "past")
+        return _in_time(self.alone(tree).system)
 
     def alone(self, tree: Tree) -> Model:
         """Make the model whose only rate that is not zero is this tree, in its last state."""
@@ -203,6 +213,10 @@ class _Means:
         value = np.sum(values @ weights * np.diff(ends)) / (2 * self.length)
         value, size = number(value, f"the mean of {as_text(tree)}"), np.abs(values).max()
         return _literal(f"{value if abs(value) > 1e-12 * size else 0:.12g}", tree)
+
+
+def _in_time(system: System) -> bool:
+    return system.seasonal and not system.program.reads(system.rates, "state", "past")
 
 
 def _literal(digits: str, old: Tree) -> Tree:

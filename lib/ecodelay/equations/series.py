@@ -53,7 +53,7 @@ def _column(given: Any, what: str) -> Array:
     try:
         if np.asarray(given).dtype.kind not in "biufO" or np.ndim(given) != 1:
             raise TypeError
-        column = np.array(given, dtype=float)
+        column = np.asarray(given).astype(float)  # in two steps, or pandas would convert dates
     except (TypeError, ValueError):
         hint = "Count dates in days from a start" if what == "time" else "Make one for each column"
         raise ModelError(f"the {what}s of a series are a flat list of numbers. {hint}.") from None

@@ -123,7 +123,6 @@ class _Builder:
         self.terms: dict[tuple[str, int | None], int] = {}
         self.open: list[str] = []
         self.depth = 0
-        self.has_abs = any(part.text == "abs" for e in equations for part in e.tree.walk())
 
     def lower(self, tree: Tree, shift: int | None) -> int:
         self.depth += 1
@@ -143,7 +142,7 @@ class _Builder:
                 result = add("negative", result)
             for op, part in zip(tree.text[1:] or "^", rest, strict=False):
                 result = accurately(self.program, op, result, part)
-            if tree.kind == "product" and self.has_abs:
+            if tree.kind == "product":
                 result = with_signs(self.program, result)
         self.depth -= 1
         return result

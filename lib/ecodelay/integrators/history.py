@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -12,8 +13,9 @@ from numpy.polynomial import polynomial as poly
 from ..equations.series import Series
 from ..errors import ModelError
 from ..inputs import Array, per_state, state_vector
-from .jumps import Jump
+from .jumps import Jump, result_of
 from .logarithms import logarithms
+from .ranges import DEEP
 from .reading import evaluate
 from .solution import Solution
 from .tableau import ORDER
@@ -23,6 +25,7 @@ History = float | Sequence[Any] | Array | Mapping[str, Any] | Callable[[float], 
 MAX_PIECES = 20_000  # beyond one for each sample or step that is known
 _SLIVER = 1e-12  # a piece this short, relative to the times, is not parted further
 
+_SAME_JUMP = 1e-6  # well above the rounding in a state just before a jump
 # Chebyshev points, which leave out the ends: a jump at the end of a piece costs nothing.
 _NODES = (1 - np.cos(np.pi * (np.arange(ORDER + 1) + 0.5) / (ORDER + 1))) / 2
 _BETWEEN = np.concatenate([[1e-9], (_NODES[1:] + _NODES[:-1]) / 2, [1 - 1e-9]])
@@ -73,9 +76,21 @@ class Past:
 
     def made(self, jumps: Sequence[Jump]) -> int:
         """Count the jumps at the start that an earlier solution has made already."""
-        if isinstance(self._history, Solution) and self.start in self._history._jumps:
-            return sum(time == self.start for time, _ in jumps)
-        return 0
+        earlier, due = self._history, [jump for jump in jumps if jump[0] == self.start]
+        if not (due and isinstance(earlier, Solution) and self.start in earlier._jumps):
+            return 0
+        if callable(self.values) and self.start > earlier.t[0]:
+            state = self.values(np.nextafter(self.start, -np.inf))
+            for jump in due:
+                state = result_of(jump, state, self._states)
+            if not np.allclose(state, self.values(self.start), rtol=_SAME_JUMP, atol=DEEP):
+                warnings.warn(
+                    f"the earlier run made another jump at t = {self.start:g}, so the one given "
+                    "there is left out. To make it too, pass the state after it as initial, "
+                    "and leave it out of jumps.",
+                    stacklevel=2,
+                )
+        return len(due)
 
     def first(self, in_logs: Any) -> Array:
         """Give the initial state, with logarithms for the states `in_logs`."""

@@ -31,15 +31,25 @@ def in_order(jumps: Iterable[Jump], start: float, end: float) -> list[Jump]:
     return sorted((jump for jump in timed if start <= jump[0] <= end), key=lambda jump: jump[0])
 
 
+def result_of(jump: Jump, state: Array, states: Sequence[str]) -> Array:
+    """Call a jump's function, and check what it returns."""
+    (t, function), names = jump, ", ".join(states)
+    try:
+        result, what = function(state.copy()), f"the result of the jump at t = {t:g}"
+    except Exception as error:
+        error.add_note(f"The jump at t = {t:g} is called with one argument: the array [{names}].")
+        raise
+    if len(states) > 1 and not isinstance(result, Iterable):
+        raise ModelError(f"{what} must hold a value for each of {names}.")
+    return state_vector(result, states, what)
+
+
 def apply(jump: Jump, work: Work, states: Sequence[str]) -> list[int]:
     """Change `work.y`, unless a state in logarithms would not stay positive. List any such."""
-    (t, function), in_logs = jump, work.relative == 0
+    in_logs = work.relative == 0
     shown, below = work.y.copy(), np.where(in_logs, np.minimum(work.y - _LEAST, 0), 0)
     shown[in_logs] = np.exp(np.maximum(work.y[in_logs], _LEAST))
-    result, what = function(shown.copy()), f"the result of the jump at t = {t:g}"
-    if len(states) > 1 and not isinstance(result, Iterable):
-        raise ModelError(f"{what} must hold a value for each of {', '.join(states)}.")
-    new = state_vector(result, states, what)
+    new = result_of(jump, shown, states)
     if lost := np.flatnonzero(in_logs & (new <= 0)).tolist():
         return lost
     # A state too small to be shown is changed in proportion, unless it has been restocked.

@@ -21,7 +21,7 @@ _BOOK_TOOLS = ("jupyter_book", "sphinx-mathjax-offline")
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
-    folder = Path(options.folder).expanduser().resolve()
+    folder = _this_book() if options.folder is None else Path(options.folder).expanduser().resolve()
     if options.command == "new":
         return _new(options.name, folder)
     if not (options.sources_only or all(map(find_spec, _BOOK_TOOLS))):
@@ -41,6 +41,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0 if options.sources_only else build(folder)
     except KeyboardInterrupt:
         return _fail("interrupted; the pages are not complete.", 130)
+
+
+def _this_book() -> Path:
+    """Find the book in which the user stands, or else give the working folder."""
+    here = Path.cwd().resolve()
+    books = (
+        p for p in (here, *here.parents) if (p / "_toc.yml").exists() and (p / "book").is_dir()
+    )
+    return next(books, here)
 
 
 def _new(name: str, folder: Path) -> int:
@@ -73,7 +82,9 @@ def build(folder: Path) -> int:
     # --all reruns notebooks that have not changed, since the library may have.
     flags = ["build", str(folder), "--all", "--warningiserror", "--keep-going"]
     if subprocess.run([*program, *flags], env=os.environ | settings, check=False).returncode:
-        return _fail("the build failed; the first warning above names the page and the cause.")
+        return _fail(
+            "the build failed; the first warning or error above names the page and the cause."
+        )
     print(f"Open {(folder / '_build/html/index.html').as_uri()}")
     return 0
 
@@ -104,5 +115,5 @@ def _parser() -> argparse.ArgumentParser:
         "No file of yours is overwritten.",
     )
     command.add_argument("name", metavar="NAME", help="the chapter's name, such as hutchinson")
-    command.add_argument("folder", metavar="DIR", nargs="?", default=".", help="by default, here")
+    command.add_argument("folder", metavar="DIR", nargs="?", help="by default, the book around you")
     return parser

@@ -1,8 +1,9 @@
 """Keep the finished points of a sweep in a folder.
 
-A subfolder is named FUNCTION-RELEASE, by the hashes of the function and of the code installed. It
-has one file for each model: a checksum, the pickled result, and the hashes of the files that were
-read. The first release named a subfolder by one hash of both, and kept no hashes of files.
+A subfolder is named FUNCTION-RELEASE, by the hashes of the function, of this library and of the
+packages that the function uses. It has one file for each model: a checksum, the pickled result, and
+the hashes of the files that were read. The first release named a subfolder by one hash of all
+three, and kept no hashes of files.
 """
 
 from __future__ import annotations
@@ -41,11 +42,13 @@ class Checkpoints:
                 f"the function uses something that cannot be compared between runs: {error}"
             ) from None
         versions = {p: getattr(sys.modules.get(p), "__version__", "") for p in fingerprint.packages}
-        release = hashlib.sha256(repr((_own_source(), sorted(versions.items()))).encode())
+        self._release, packages = (
+            _short_hash(x) for x in (_own_source(), sorted(versions.items()))
+        )
         self._function, self._file_hash = fingerprint.digest, cache(_file_hash)
         try:
             root = Path(folder).expanduser().absolute()
-            self.folder = root / f"{self._function}-{release.hexdigest()[:16]}"
+            self.folder = root / f"{self._function}-{self._release}{packages}"
             self.folder.mkdir(parents=True, exist_ok=True)
         except (OSError, TypeError) as error:
             raise ModelError(f"cannot keep points in the folder {folder!r}: {error}") from None
@@ -78,11 +81,17 @@ class Checkpoints:
 
     def of_other_releases(self, models: Mapping[int, Model]) -> list[Path]:
         """List the subfolders in which another release kept any of these models, newest first."""
-        release = self.folder.name.removeprefix(self._function)
+
+        def is_other(name: str) -> bool:
+            function, _, release = name.partition("-")
+            if function == self._function:
+                return name != self.folder.name
+            return not release.startswith(self._release)  # it may use other packages
+
         others = [
             path
             for path in self.folder.parent.iterdir()
-            if _SUBFOLDER.fullmatch(path.name) and not path.name.endswith(release)
+            if _SUBFOLDER.fullmatch(path.name) and is_other(path.name)
         ]
         names = {_name(model) for model in models.values()} if others else set()
         holding = [path for path in others if not names.isdisjoint(os.listdir(path))]
@@ -96,8 +105,9 @@ class Checkpoints:
             names = ", ".join(path.name for path in folders[:4])
             raise ModelError(
                 f"reuse cannot tell which points in {self.folder.parent} are this function's. "
-                f"Other releases kept these models in {len(folders)} subfolder(s): {names}. To "
-                f"take one, rename it {self.folder.name}, in place of the one of that name."
+                f"Other releases kept these models in {len(folders)} subfolder(s): {names}. "
+                f"If you know that this function made one, rename it {self.folder.name}, in place "
+                "of the one of that name."
             )
         taken: dict[int, Any] = {}
         for path in reversed(own or folders):
@@ -107,8 +117,11 @@ class Checkpoints:
 
 def _name(model: Model) -> str:
     key = repr((model.text, sorted(model.params.items())))
-    inputs = getattr(model, "inputs", None)
-    return str(joblib.hash(key + Fingerprint(sorted(inputs.items())).digest if inputs else key))
+    return str(joblib.hash(key + "".join(k + data.digest for k, data in model.inputs.items())))
+
+
+def _short_hash(thing: Any) -> str:
+    return hashlib.sha256(repr(thing).encode()).hexdigest()[:8]
 
 
 def _file_hash(path: str) -> bytes | None:
