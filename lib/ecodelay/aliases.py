@@ -15,7 +15,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "analysis.charts": ("continuation.charts",),
     "analysis.checkpoints": ("sweeps.checkpoints",),
     "analysis.linear": ("stability.linear",),
-    "analysis.parcel": ("sweeps.parcel",),
+    "analysis.parcel": ("sweeps.task",),
     "analysis.pencil": ("stability.pencil",),
     "analysis.sensitivity": ("sweeps.sensitivity",),
     "analysis.singular": ("stability.singular",),

@@ -90,8 +90,8 @@ class Record:
 
     def contradictions(self) -> Iterator[str]:
         """Say where the conclusions, theorems and findings disagree with the verdicts."""
-        if strays := list(self._unknown_claims()):
-            yield from strays
+        if unknowns := list(self._unknown_claims()):
+            yield from unknowns
             return
         for kind, statements in (("conclusion", self.conclusions), ("theorem", self.theorems)):
             for name, statement in statements.items():
@@ -107,8 +107,8 @@ class Record:
         lists |= {("conclusion", k): s.claims for k, s in self.conclusions.items()}
         lists |= {("theorem", k): s.claims + s.details for k, s in self.theorems.items()}
         for (kind, name), ids in lists.items():
-            for stray in (claim for claim in ids if claim not in self.claims):
-                yield f"{kind} {name!r}: {unknown('claim', stray, self.claims)}"
+            for missing in (claim for claim in ids if claim not in self.claims):
+                yield f"{kind} {name!r}: {unknown('claim', missing, self.claims)}"
 
     def _misplaced_findings(self) -> Iterator[str]:
         main = {name for conclusion in self.conclusions.values() for name in conclusion.claims}

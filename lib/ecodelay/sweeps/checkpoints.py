@@ -25,7 +25,7 @@ import joblib
 from ..equations.model import Model
 from ..errors import ModelError
 from .fingerprints import Fingerprint
-from .parcel import Outcome, pack
+from .task import Outcome, pack
 
 _SUBFOLDER = re.compile("[0-9a-f]{32}(-[0-9a-f]{16})?")
 _CHECKSUM = 32  # bytes

@@ -14,7 +14,7 @@ from ..equations.model import Model
 from ..errors import ModelError
 from ..inputs import whole
 from ..progress import QUIET_SECONDS
-from .parcel import Outcome, Parcel
+from .task import Outcome, Task
 from .workers import Pool, Stateful
 
 _BATCHES_PER_JOB = 8  # on a backend of joblib's, whose pace is not known in advance
@@ -22,7 +22,7 @@ _sweeping = False  # a sweep inside a sweep has no cores to spare
 
 
 def outcomes(
-    parcel: Parcel, points: dict[int, Model], workers: int | None
+    task: Task, points: dict[int, Model], workers: int | None
 ) -> Generator[Outcome, None, None]:
     """Yield each point's outcome. If a point comes twice, the later outcome stands."""
     global _sweeping
@@ -34,16 +34,16 @@ def outcomes(
     left, start, reason = dict(points), time.perf_counter(), ""
     if jobs > 1 and len(points) > (not chosen) and not busy:
         if getattr(backend, "supports_sharedmem", False):  # threads, which copy nothing
-            tasks = [joblib.delayed(parcel.attempt)(*point) for point in points.items()]
-            yield from joblib.Parallel(jobs, return_as="generator_unordered")(tasks)
+            calls = [joblib.delayed(task.attempt)(*point) for point in points.items()]
+            yield from joblib.Parallel(jobs, return_as="generator_unordered")(calls)
             return
-        reason = _unsendable(parcel, chosen)
+        reason = _unsendable(task, chosen)
         _sweeping = True
         try:
             if not reason:
                 size = min(jobs, len(points)) - (not chosen)  # else the caller is one of the jobs
-                pool = Pool(parcel, deque(points.items()), size, joins=not chosen)
-                shared = _through_joblib(parcel, points, jobs) if remote else pool.outcomes()
+                pool = Pool(task, deque(points.items()), size, joins=not chosen)
+                shared = _through_joblib(task, points, jobs) if remote else pool.outcomes()
                 for outcome, own in shared:
                     if own:
                         del left[outcome.k]
@@ -57,13 +57,13 @@ def outcomes(
         if reason and (chosen or time.perf_counter() - start > QUIET_SECONDS):
             warnings.warn(f"the points run in order, in this process: {reason}.", stacklevel=3)
             reason = ""
-        yield parcel.attempt(*point)
+        yield task.attempt(*point)
 
 
-def _unsendable(parcel: Parcel, chosen: bool) -> str:
+def _unsendable(task: Task, chosen: bool) -> str:
     """Say why the function cannot leave this process, if it cannot."""
     try:
-        parcel.state()
+        task.state()
     except TypeError as error:
         reason = f"the function uses something that cannot be sent to a worker ({error})"
         if chosen:
@@ -73,11 +73,11 @@ def _unsendable(parcel: Parcel, chosen: bool) -> str:
 
 
 def _through_joblib(
-    parcel: Parcel, points: dict[int, Model], jobs: int
+    task: Task, points: dict[int, Model], jobs: int
 ) -> Iterator[tuple[Outcome, bool]]:
     rows, count = list(points.items()), min(len(points), _BATCHES_PER_JOB * jobs)
-    tasks = [joblib.delayed(Parcel.run)(parcel, rows[k::count]) for k in range(count)]
-    for report in joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)(tasks):
+    calls = [joblib.delayed(Task.run)(task, rows[k::count]) for k in range(count)]
+    for report in joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)(calls):
         if report.stateful:
             raise Stateful
         yield from ((outcome, False) for outcome in report.outcomes())

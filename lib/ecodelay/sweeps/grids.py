@@ -19,7 +19,7 @@ from ..inputs import Array, position, row_of_numbers
 from ..progress import bar
 from .checkpoints import Checkpoints
 from .dispatch import outcomes
-from .parcel import Parcel, cause_of
+from .task import Task, cause_of
 
 MAX_POINTS = 10_000_000
 
@@ -100,7 +100,7 @@ def sweep(
     store = None if folder is None else Checkpoints(folder, function)
     results = _stored(store, models, reuse) if store else {}
     pending = {k: point for k, point in models.items() if k not in results}
-    computed = outcomes(Parcel(function, watch=bool(store)), pending, workers)
+    computed = outcomes(Task(function, watch=bool(store)), pending, workers)
     with bar(len(pending), "point", progress) as shown, closing(computed):
         for outcome in computed:
             if store and not outcome.cause:

@@ -22,7 +22,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ..equations.model import Model
-from .parcel import Outcome, Parcel, Report, pack
+from .task import Outcome, Report, Task, pack
 
 Point = tuple[int, Model]
 # Long enough to bury the cost of sending a batch, and short enough that no worker idles for long.
@@ -56,8 +56,8 @@ class Pool:
     function proves to be `Stateful`, what the caller has done is the start of a plain loop.
     """
 
-    def __init__(self, parcel: Parcel, todo: deque[Point], size: int, joins: bool) -> None:
-        self.parcel, self.todo, self.size, self.joins = parcel, todo, size, joins
+    def __init__(self, task: Task, todo: deque[Point], size: int, joins: bool) -> None:
+        self.task, self.todo, self.size, self.joins = task, todo, size, joins
         self._unfinished = len(todo)
         timed = joins and len(todo) >= _ENOUGH_TO_TIME * (size + 1)
         self._work_left = 0.0 if timed else math.inf  # in seconds, at the pace of the last point
@@ -67,7 +67,7 @@ class Pool:
 
     def outcomes(self) -> Iterator[tuple[Outcome, bool]]:
         """Yield each outcome, and whether the caller computed it."""
-        before = self.parcel.state()
+        before = self.task.state()
         try:
             with ExitStack() as stack:
                 while self._unfinished:
@@ -83,14 +83,14 @@ class Pool:
                 process.terminate()
                 feeder.join()
                 process.join()
-        if self.parcel.state() != before:
+        if self.task.state() != before:
             raise Stateful
 
     def _next(self) -> Iterator[tuple[Outcome, bool]]:
         """Compute one point here, or else take in what a worker has to say."""
         if self.joins and self._reports.empty() and (points := _take(self.todo.popleft, 1)):
             start = time.perf_counter()
-            outcome = self.parcel.attempt(*points[0])
+            outcome = self.task.attempt(*points[0])
             self._work_left = (time.perf_counter() - start) * len(self.todo)
             cause = outcome.cause or pack(outcome).cause  # as if a worker had computed it
             yield Outcome(outcome.k, None, cause) if cause else outcome, True
@@ -116,7 +116,7 @@ class Pool:
 
             context = get_context("loky")
         ours, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(self.parcel, theirs, ours))
+        process = context.Process(target=_serve, args=(self.task, theirs, ours))
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             process.start()  # Python warns of any fork beside threads, as in every notebook
         theirs.close()
@@ -153,7 +153,7 @@ def _take(pop: Any, count: int) -> list[Point]:
     return points
 
 
-def _serve(parcel: Parcel, pipe: Any, other_end: Any) -> None:
+def _serve(task: Task, pipe: Any, other_end: Any) -> None:
     """Compute batches until the caller goes away. An interrupt is the caller's to handle."""
     other_end.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -163,7 +163,7 @@ def _serve(parcel: Parcel, pipe: Any, other_end: Any) -> None:
         while True:
             batch = pipe.recv()
             try:
-                report: Report | BaseException = parcel.run(batch, alone=True)
+                report: Report | BaseException = task.run(batch, alone=True)
             except BaseException as error:  # such as SystemExit, which would end a loop too
                 report = error
             sys.stdout.flush()

@@ -67,7 +67,7 @@ def pack(outcome: Outcome) -> Outcome:
         return Outcome(outcome.k, pickle.dumps(None), cause)
 
 
-class Parcel:
+class Task:
     """Calls a function on points. With `watch`, it notes the files that the function reads."""
 
     def __init__(self, function: Callable[[Model], Any], watch: bool) -> None:
@@ -102,8 +102,8 @@ class Parcel:
         return _unpacked, (self._pickled, self.watch)
 
 
-def _unpacked(pickled: bytes, watch: bool) -> Parcel:
-    return Parcel(pickle.loads(pickled), watch)
+def _unpacked(pickled: bytes, watch: bool) -> Task:
+    return Task(pickle.loads(pickled), watch)
 
 
 def _by_value(function: Any) -> bytes:
