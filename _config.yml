@@ -26,7 +26,7 @@ sphinx:
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [[book.js, {defer: defer}]]
+    html_js_files: [[book.js, {defer: defer, priority: 400}]]  # before MathJax
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 2

@@ -1,5 +1,22 @@
 // Opens a figure at full size on a tap, and unfolds whatever hides the target of a link.
 
+// Most of a chapter's formulas are folded away, and would take seconds to set. Each waits for its fold.
+const [SET, WAIT] = ["math mathjax_process", "folded-formula"];
+for (const formula of document.querySelectorAll("details:not([open]) .mathjax_process")) {
+  const folded = formula.closest("details:not([open]) > :not(summary), details:not([open]) details");
+  if (folded) formula.className = formula.className.replace(SET, WAIT);
+}
+
+function setFormulas({ target }) {
+  const formulas = target.open ? [...target.querySelectorAll(`.${WAIT}`)] : [];
+  if (!formulas.length) return;
+  for (const formula of formulas) formula.className = formula.className.replace(WAIT, SET);
+  const { startup } = MathJax;
+  startup.promise = startup.promise.then(() => MathJax.typesetPromise([target]));
+}
+
+document.addEventListener("toggle", setFormulas, true);
+
 document.addEventListener("click", (event) => {
   const picture = event.target.closest(".ecodelay-figure a.image-reference img");
   if (!picture || event.ctrlKey || event.metaKey) return;

@@ -99,7 +99,7 @@ def per_state(value: Any, states: Sequence[str], what: str) -> list[Any]:
     """
     if isinstance(value, (float, int)):
         return [value] * len(states)
-    if isinstance(value, (list, tuple)) and len(value) == len(states):
+    if type(value) in (list, tuple) and len(value) == len(states):
         return list(value)
     if isinstance(value, Mapping) or _is_labelled(value):
         if len({plain_name(name) for name, _ in value.items()}) < len(list(value.items())):

@@ -18,6 +18,11 @@ RELEASED = json.loads((Path(__file__).parents[1] / "released/files/addresses.jso
 LIVE = [
     page for page in PAGES if '<div class="ecodelay-explorer' in (BUILT / page).read_text("utf-8")
 ]
+UNFOLD = """async () => {
+  for (const fold of document.querySelectorAll("article .ecodelay details")) fold.open = true;
+  while (document.querySelector(".folded-formula")) await new Promise(requestAnimationFrame);
+  await MathJax.startup.promise;
+}"""
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -47,9 +52,13 @@ def test_the_book_is_built_and_every_chapter_has_sliders():
 def test_a_page_is_whole_and_fits_a_phone(visit, origins, origin, name):
     tab = visit(f"{origins[origin]}/{name}", **PHONE)
     page = tab.page
-    if page.locator("article .math").count():
+    if page.locator("article :is(.math, .folded-formula)").count():
         page.wait_for_function("window.MathJax?.startup?.promise?.then(() => true)")
-        assert page.locator("article .math:not(:has(mjx-container))").all_text_contents() == []
+        waiting = page.locator("article :is(.folded-formula, .math:not(:has(mjx-container)))")
+        assert not any(waiting.evaluate_all("all => all.map(x => x.checkVisibility())"))
+        if origin == "disk":
+            page.evaluate(UNFOLD)
+            assert waiting.all_text_contents() == []
         # MathJax sets a command that it does not know in red.
         faulty = page.locator("mjx-merror, [data-mjx-error], mjx-assistive-mml [mathcolor=red]")
         assert faulty.all_text_contents() == []
@@ -125,10 +134,10 @@ def test_the_front_page_opens_on_a_live_figure_and_keeps_its_addresses(visit):
 
 
 @pytest.mark.parametrize("query", ["10.88", "Theorem 5.7"])
-def test_search_finds_a_number(visit, query):
+def test_search_finds_a_number(visit, origins, query):
     if not PAGES:
         missing(f"There is no built book in {BUILT}. Run `make book` first.")
-    page = visit(f"{(BUILT / 'search.html').as_uri()}?q={query}").page
+    page = visit(f"{origins['server']}/search.html?q={query}").page
     page.locator("ul.search a[href*='papers/wang.html']").first.wait_for()
     assert page.locator("ul.search a[href*='papers/azizah.html']").count() == 0
 

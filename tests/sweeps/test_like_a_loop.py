@@ -34,6 +34,7 @@ def any_workers(request, monkeypatch):
 def write_mine(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    sys.modules.pop("mine", None)  # another test's
     text = "def f(model): return {} * model.params['k']"
     yield lambda factor: (tmp_path / "mine.py").write_text(text.format(factor))
     sys.modules.pop("mine", None)
