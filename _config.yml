@@ -21,6 +21,7 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_attr_annotations: false
     default_role: literal
     bibtex_default_style: plain
     bibtex_reference_style: author_year

@@ -36,6 +36,14 @@ function reveal() {
   target?.scrollIntoView();
 }
 
+// On paper nobody can open a proof or an answer.
+addEventListener("beforeprint", () => {
+  const folds = [...document.querySelectorAll("section > details:not([open]), li > details:not([open])")];
+  const proofs = folds.filter((fold) => fold.closest("article") && !fold.className);
+  for (const fold of proofs) fold.open = true;
+  addEventListener("afterprint", () => proofs.forEach((fold) => (fold.open = false)), { once: true });
+});
+
 addEventListener("hashchange", reveal);
 // Typesetting moves everything below a formula.
 addEventListener("load", () => Promise.resolve(window.MathJax?.startup?.promise).then(reveal));

@@ -122,6 +122,8 @@ def test_in_print_each_live_figure_is_its_still(visit, name):
     tab.page.emulate_media(media="print")
     assert all(view.root.locator(".still img").is_visible() for view in tab.explorers)
     assert tab.page.locator("article input:visible, .ecodelay-downloads:visible").count() == 0
+    tab.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert tab.page.locator("details:not([open]) > summary:text-is('Answer')").count() == 0
 
 
 def test_the_front_page_opens_on_a_live_figure_and_keeps_its_addresses(visit):
