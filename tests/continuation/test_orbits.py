@@ -224,12 +224,16 @@ def test_a_decay_is_no_orbit(t_end, message):
         orbit_of(MACKEY_GLASS.replace(tau=0.45), 0.9, t_end)
 
 
-def test_an_orbit_that_rounding_hides_is_refused():
+def test_an_orbit_that_rounding_hides_is_found_as_a_smooth_one():
     # Departures from this orbit grow by exp(40) in one half of the season.
     model = ed.Model("x' = (20*sin(t) - 1)*(x - cos(t)) - sin(t)")
     guess = ed.solve(ed.Model("x' = -sin(t)"), 1, 7)
-    with pytest.raises(ed.AnalysisError, match="rounding hides the orbit"):
-        ed.periodic_orbit(model, guess)
+    with pytest.warns(UserWarning, match="need not be smooth"):
+        orbit = ed.periodic_orbit(model, guess)
+    assert orbit([0, 1, 2])[0] == pytest.approx(np.cos([0, 1, 2]), abs=1e-9)
+    assert orbit.multipliers[0] == pytest.approx(np.exp(-2 * np.pi), rel=1e-3)
+    with pytest.raises(ed.AnalysisError, match="no periodic orbit is found"):
+        ed.periodic_orbit(model, ed.solve(ed.Model("x' = -sin(t)"), 1, 13), period=4 * np.pi)
 
 
 def test_bad_input_is_named():

@@ -99,8 +99,18 @@ def test_a_burst_that_the_seasons_set_off_is_not_passed_over(q):
     smooth = ed.smooth_orbit(model, 0)
     missed = np.abs(smooth(TIMES) - exact_resonant_orbit(q)).max() / np.abs(smooth.y).max()
     assert 1e-6 < missed < smooth.ripple
-    with pytest.raises(ed.AnalysisError, match="need not be smooth"):
-        ed.periodic_orbit(model, 0)
+    with pytest.warns(UserWarning, match="need not be smooth"):
+        assert ed.periodic_orbit(model, 0).ripple > missed
+
+
+def test_hamids_cycle_is_reached_from_a_run_on_both_sides_of_its_return():
+    def orbit(tau):
+        model = hamid.base.replace(tau=tau)
+        return ed.periodic_orbit(model, ed.solve(model, 1, 3 * 365, rtol=1e-6))
+
+    with pytest.warns(UserWarning, match="need not be smooth"):
+        growth = [orbit(tau).growth for tau in (0.97, 1.3)]
+    assert growth == pytest.approx([7.43, -2.34], abs=0.1)  # the sums of frozen roots
 
 
 @pytest.mark.parametrize(("tau", "summed"), [(0.97, 7.43), (1.2, -0.1), (1.3, -2.34), (1.5, -5.49)])

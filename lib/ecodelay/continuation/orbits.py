@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -50,7 +51,8 @@ def periodic_orbit(
     solution
         The guess: a solution, whose end is used, or an orbit. Either may come from other
         parameter values. For a seasonal model it may be a state, as for `smooth_orbit`, and the
-        result is the orbit that follows the seasons smoothly.
+        result is the orbit that follows the seasons smoothly. That orbit is also sought where
+        rounding hides any other. A warning says if the exact one may differ from it.
     period
         A guess at the period, which by default is read off the solution. For a seasonal model it
         must be a whole number of seasons.
@@ -60,8 +62,8 @@ def periodic_orbit(
     Raises
     ------
     AnalysisError
-        If Newton's method fails or falls onto an equilibrium, or if the orbit is not smooth and
-        rounding hides it.
+        If Newton's method fails or falls onto an equilibrium, or if rounding hides the orbit and
+        no smooth one is found.
 
     Examples
     --------
@@ -73,19 +75,27 @@ def periodic_orbit(
     if not 1e-11 <= positive(tol, "tol") <= 1e-2:
         raise ModelError(f"tol must lie between 1e-11 and 0.01, not {tol:g}.")
     if not isinstance(solution, Solution | Orbit) and model.system.seasonal:
-        return _from_state(model, solution, period, tol)
+        return _from_smooth(model, smooth_orbit(model, solution), period, tol)
     if not isinstance(solution, Solution | Orbit) or solution.model.states != model.states:
         raise ModelError(f"the guess must be a solution or an orbit for {', '.join(model.states)}.")
     if isinstance(solution, SmoothOrbit):
-        return _from_state(model, solution(0), period, tol)
+        return _from_smooth(model, smooth_orbit(model, solution(0)), period, tol)
     if isinstance(solution, Solution):
         refuse_jumps(solution, solution.t[[0, -1]].mean(), "periodic_orbit")
-    return _from_path(model, solution, period, tol)
+    try:
+        return _from_path(model, solution, period, tol)
+    except AnalysisError:
+        if season := season_length(model):
+            last_season = solution.t[solution.t >= solution.t[-1] - season]
+            with suppress(AnalysisError, ModelError):
+                smooth = smooth_orbit(model, np.median(solution(last_season), axis=1))
+                if smooth.gain > MAX_GAIN:
+                    return _from_smooth(model, smooth, period, tol)
+        raise
 
 
-def _from_state(model: Model, state: ArrayLike, period: float | None, tol: float) -> Orbit:
-    """Find the smooth orbit, and return it only if the exact orbit is as smooth."""
-    smooth = smooth_orbit(model, state)
+def _from_smooth(model: Model, smooth: SmoothOrbit, period: float | None, tol: float) -> Orbit:
+    """Refine a smooth orbit if rounding allows, or warn if the exact orbit may not be as smooth."""
     if period is not None and abs(positive(period, "period") / smooth.period - 1) > WHOLE:
         raise ModelError(
             f"from a state, the period is the season, which is {smooth.period:g}. "
@@ -93,14 +103,16 @@ def _from_state(model: Model, state: ArrayLike, period: float | None, tol: float
         )
     if smooth.gain * np.finfo(float).eps < min(tol, 1e-9):  # rounding is harmless
         return _from_path(model, smooth, None, tol)
-    if smooth.ripple > tol:
-        raise AnalysisError(
-            "no periodic orbit is found: the seasons themselves may set off a fast oscillation, "
-            f"which then grows about 1e{np.log10(smooth.gain):.0f}-fold, so that the exact orbit "
-            "need not be smooth. smooth_orbit gives the curve without that oscillation."
-        )
     if smooth.error > tol:
         raise AnalysisError(f"the error stays at {smooth.error:.1g}, so pass a larger tol.")
+    if smooth.ripple > tol:
+        warnings.warn(
+            "the exact orbit need not be smooth: the seasons themselves may set off a fast "
+            f"oscillation, which then grows about 1e{np.log10(smooth.gain):.0f}-fold. The result "
+            "and its multipliers are those of the curve without it; see its ripple. "
+            "smooth_orbit gives the same with no warning.",
+            stacklevel=3,
+        )
     return smooth
 
 
@@ -182,11 +194,10 @@ def _solve(problem: Collocation, y: Array) -> Orbit:
     problem.least_swing = 0 if problem.model.system.seasonal else COLLAPSED * problem.swing(y)
     gain = np.abs(problem.response(y)).max()
     if gain > MAX_GAIN:
-        advice = ". For the orbit that follows the seasons smoothly, pass a state as the guess"
         raise AnalysisError(
             f"errors grow about 1e{np.log10(gain):.0f}-fold within one period, so that rounding "
             "hides the orbit, as it does where a burst grows out of a long quiet spell, or where "
-            "a conserved quantity makes it one of a family" + advice * problem.model.system.seasonal
+            "a conserved quantity makes it one of a family"
         )
     problem, y = _corrected(problem, y, problem.mesh)
     problem.jacobian(y)  # raises if the last step has reached an equilibrium
