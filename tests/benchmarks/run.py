@@ -39,6 +39,7 @@ if __name__ == "__main__":
     install(arguments.python)
     settings = {
         "OPENBLAS_NUM_THREADS": "1",
+        "PYTHONDONTWRITEBYTECODE": "",  # or each new process would compile its imports again
         "PYTHONWARNINGS": "ignore",
         "BOOK_PYTHON": sys.executable,
     }

@@ -8,7 +8,7 @@ import sys
 from functools import partial
 
 from problems import PROBLEMS
-from timing import seconds
+from timing import in_turn, seconds
 
 import ecodelay as ed
 from ecodelay.models import tiwari, wang
@@ -52,5 +52,5 @@ if __name__ == "__main__":
         times = {name: seconds(work, at_least=0) for name, work in slow_works().items()}
     else:
         works = quick_works(json.loads(sys.argv[1]))
-        times = {name: seconds(work, at_least=0.1) for name, work in works.items()}
+        times = {name: min(found) for name, found in in_turn(works, at_least=0.02).items()}
     print(json.dumps(times))
