@@ -32,6 +32,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 2
     nb_execution_show_tb: true
+    nb_merge_streams: true
     nb_render_markdown_format: myst
     # A page has no kernel, so it runs an explorer's own script and loads none for ipywidgets.
     nb_ipywidgets_js: {}

@@ -24,7 +24,8 @@ def refresh(path: Path) -> None:
     """Rewrite one notebook. If a cell fails, the file is left as it was."""
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, timeout=600, record_timing=False, resources=resources).execute()
+    settings = {"timeout": 600, "record_timing": False, "coalesce_streams": True}
+    NotebookClient(notebook, resources=resources, **settings).execute()
     for cell in notebook.cells:
         pictures = [out.get("data", {}).get("image/png") for out in cell.get("outputs", [])]
         if path.stem == COVER and "finding" in cell.metadata.get("tags", []):

@@ -10,10 +10,9 @@ import ecodelay as ed
 from .exact import rest
 
 SIZE = 25  # the longest delay
+_TURN = (7.6, 7.66, 7.68, 7.69, 7.7, 7.72, 7.78, 7.8, 7.85)
 #: Values of τ₁, closer together where the figures enlarge and where the edge turns back.
-COLUMNS = np.unique(
-    [*np.arange(0, SIZE + 0.1, 0.25), 0.05, 0.1, 0.9, 1.1, 7.7, 7.78, 7.8, 7.85]
-)
+COLUMNS = np.unique([*np.arange(0, SIZE + 0.1, 0.25), 0.05, 0.1, 0.9, 1.1, *_TURN])
 Ranges = list[tuple[float, float]]
 
 
