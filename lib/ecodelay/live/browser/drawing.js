@@ -82,6 +82,23 @@ function frame(canvas, xRange, yRange, xName, yName) {
     pen.stroke();
   }
 
+  // For rising `us` with many points to a pixel: a bar over each column's range is as good, and quicker.
+  // The bars overlap, or swings about two pixels long would show false beats.
+  function band(us, vs, fillStyle, lineWidth) {
+    const half = lineWidth / 2;
+    pen.fillStyle = fillStyle;
+    for (let j = 0, last = NaN; j < us.length; ) {
+      const column = Math.floor(x(us[j]));
+      let low = Number.isNaN(last) ? Infinity : last, high = Number.isNaN(last) ? -Infinity : last;
+      do {
+        last = y(vs[j++]);
+        if (last < low) low = last;
+        if (last > high) high = last;
+      } while (j < us.length && x(us[j]) < column + 1);
+      if (low <= high) pen.fillRect(column, low - half, 2, high - low + lineWidth);
+    }
+  }
+
   function dot(a, b, colour, radius, filled = true) {
     Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth: 2 }).beginPath();
     pen.arc(x(a), y(b), radius, 0, 2 * Math.PI);
@@ -90,5 +107,5 @@ function frame(canvas, xRange, yRange, xName, yName) {
   }
 
   const shade = (from) => box(0.1, x(from), top, right - x(from), bottom - top);
-  return { pen, x, y, left, right, top, bottom, clipped, line, dot, shade };
+  return { pen, x, y, left, right, top, bottom, clipped, line, band, dot, shade };
 }

@@ -1,6 +1,7 @@
 // The picture of a run: a time series and a phase portrait, on axes that hold still in a drag.
 
 const MAX_POINTS = 30000;
+const DENSE = 6000; // points; with more, a run is drawn in the ways that paint quickest
 const MARGIN = 0.05; // of an axis, left free at each end
 const LEAST_FILL = 0.1; // a run that fills less of its usual axis gets one of its own
 const LATE = 0.8; // the portrait stresses the run from this share of its time on
@@ -90,7 +91,8 @@ class RunPicture {
     const name = scene.log ? "log₁₀ of density" : "density";
     const axes = frame(series.canvas, span, this.ranges[0], scene.time_unit ? `time (${scene.time_unit})` : "time t", name);
     if (traced.end < span[1]) axes.shade(traced.end);
-    axes.clipped(() => curves.forEach((curve, i) => axes.line(times, curve, series.colour(i), 1.5)));
+    const draw = times.length > DENSE ? axes.band : axes.line;
+    axes.clipped(() => curves.forEach((curve, i) => draw(times, curve, series.colour(i), 1.5)));
     if (this.portrait) this.drawPortrait(traced, verdicts);
     return this.omissions(traced);
   }
@@ -101,7 +103,7 @@ class RunPicture {
     const axes = frame(portrait.canvas, this.ranges[1], this.ranges[2], scene.labels[i], yName);
     axes.clipped(() => {
       axes.line(xs, ys, portrait.colour(0), 0.9);
-      axes.line(xs, ys, portrait.colour(1), 1.5, late);
+      axes.line(xs, ys, portrait.colour(1), xs.length > DENSE ? 1 : 1.5, late);
       axes.dot(xs[0], ys[0], portrait.colour(0), 3);
       axes.dot(xs.at(-1), ys.at(-1), portrait.colour(1), 1.2);
       for (const { state, word } of verdicts) {
