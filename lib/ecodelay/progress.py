@@ -22,6 +22,12 @@ def attended() -> bool:
     return bool(getattr(shell, "parent_header", {}).get("content", {}).get("allow_stdin", True))
 
 
+def say(doing: str) -> None:
+    """Announce a wait that cannot be counted, at a terminal or in a notebook."""
+    if attended() and sys.stderr and (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        print(doing, file=sys.stderr, flush=True)
+
+
 def bar(total: float | None, unit: str, wanted: bool = True, doing: str | None = None) -> Any:
     """Make a tqdm bar that appears only on long work, and goes when it is closed."""
     from tqdm.auto import tqdm  # slow to import

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -105,6 +106,13 @@ def test_a_damaged_cache_is_replaced(cache, damage, monkeypatch):
         data[300] ^= damage == "one bit"
         path.write_bytes(data[: {"empty": 0, "cut": 500}.get(damage)])
     assert not from_disk() and from_disk()
+
+
+def test_a_terminal_is_told_of_compiling(cache, monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    nowhere = SimpleNamespace(codegen=lambda: SimpleNamespace(magic_tuple=tuple))
+    assert internals.Cache("ecodelay.integrators.explicit").load_overload((), nowhere) is None
+    assert "compiling its solver" in capsys.readouterr().err
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(cache):

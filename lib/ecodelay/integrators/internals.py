@@ -18,6 +18,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.serialize import dumps
 
+from ..progress import say
+
 _HERE = Path(__file__).parent
 _STEPPERS = ("explicit", "implicit", "reading", "locating")
 _SOURCES = ("native", "internals", "ranges", "tableau", "stepping", *_STEPPERS)
@@ -75,6 +77,8 @@ class Cache(NullCache):  # type: ignore[misc]
                     data = path.read_bytes()
                     if data[:32] == _checksum(data[32:]):
                         return CompileResult._rebuild(context, *pickle.loads(data[32:]))
+        if self.name.endswith(("explicit", "implicit")):  # the others take under a second
+            say("ecodelay is compiling its solver. This takes some seconds, once.")
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
