@@ -100,6 +100,7 @@ def test_a_chapter_reads_as_a_book(visit, name):
     page.evaluate("window.MathJax.startup.promise.then(() => true)")
     assert page.locator(".ecodelay-explorer").first.bounding_box()["y"] < 2 * 800 - 300
     words = " ".join(page.locator(".ecodelay, .cell_output .text_plain").all_text_contents())
+    words = words.replace("True, but empty", "")  # a verdict, and no Python value
     assert re.findall(r"Computed (?:true|false)|\b(?:True|False)\b|\*\*|array\(|\$", words) == []
     assert page.locator(".cell_output .stderr").count() == 0
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from copy import copy
 from typing import Any, Self
 
@@ -22,6 +23,7 @@ MULTIPLIERS = 6  # the least number that is found,
 NEAR_CIRCLE = 0.95  # and the modulus above which all are
 DENSE = 120  # up to this size all eigenvalues are cheaper than a few
 PERIOD_UNIT = 4  # of log T: a step of 0.02 may change the period by 8%
+ROUNDINGS = 8  # a matrix that is singular however it is rounded is so by its structure
 MAX_LAG = 1e6  # periods in a delay; beyond this, rounding loses the phase
 
 
@@ -173,9 +175,18 @@ class Collocation(Equations):
         return sparse.vstack([top, sparse.coo_array(self.phase[None])])
 
     def response(self, y: Array) -> Array:
-        """Give the relative change in u that random errors of size 1 in the equations make."""
-        errors = np.random.default_rng(0).normal(size=len(y))
-        return np.asarray(self.profile(factorise(self.jacobian(y))(errors)) / self.scales)
+        """Give the relative change in u that random errors of size 1 in the equations make.
+
+        Where that change is vast, a pivot is mere rounding, and may come out as exactly zero.
+        Then the matrix is rounded another way.
+        """
+        rng, matrix = np.random.default_rng(0), self.jacobian(y)
+        errors = rng.normal(size=len(y))
+        for _ in range(ROUNDINGS):
+            with suppress(AnalysisError):
+                return np.asarray(self.profile(factorise(matrix)(errors)) / self.scales)
+            matrix.data *= 1 + np.finfo(float).eps * rng.normal(size=matrix.data.shape)
+        raise AnalysisError("the linearised equations are singular or undefined")
 
     def needs(self, y: Array, tolerance: float) -> Array:
         """Tell into how many parts to cut each interval, for the orbit and for its neighbours.
