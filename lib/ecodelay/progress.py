@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import multiprocessing
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
 
 QUIET_SECONDS = 3  # work that ends sooner shows nothing
-_QUICK_SECONDS = 1  # work that ends sooner does not pay for making a bar
 
 
 def attended() -> bool:
@@ -28,26 +28,37 @@ def say(doing: str) -> None:
         print(doing, file=sys.stderr, flush=True)
 
 
-def bar(total: float | None, unit: str, wanted: bool = True, doing: str | None = None) -> Any:
-    """Make a tqdm bar that appears only on long work, and goes when it is closed."""
-    from tqdm.auto import tqdm  # slow to import
+class Progress:
+    """A bar that is made only once the work proves long, and that goes when the block ends."""
 
-    hidden = not (wanted and attended())
-    return tqdm(
-        desc=doing, total=total, unit=unit, delay=QUIET_SECONDS, leave=False, disable=hidden
-    )
+    def __init__(
+        self, total: float | None, unit: str, doing: str | None = None, wanted: bool = True
+    ) -> None:
+        self._options = total, unit, doing
+        self._due = time.monotonic() + QUIET_SECONDS if wanted else math.inf
+        self._bar: Any = None
+
+    def reach(self, done: int) -> None:
+        """Report how much is done."""
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+        elif time.monotonic() >= self._due and attended():
+            from tqdm.auto import tqdm  # slow to import
+
+            total, unit, doing = self._options
+            self._bar = tqdm(desc=doing, total=total, unit=unit, initial=done, leave=False)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
 
 
 def counting(items: Iterable[T], doing: str, total: int | None = None) -> Iterator[T]:
-    """Yield the items, and count them on a bar if they take long. A quick loop pays nothing."""
-    began, shown = time.monotonic(), None
-    try:
+    """Yield the items, and count them on a bar if they take long."""
+    with Progress(total, "step", doing) as progress:
         for done, item in enumerate(items):
-            if shown is None and time.monotonic() - began > _QUICK_SECONDS:
-                shown = bar(total, "step", doing=doing)
-            if shown is not None:
-                shown.update(done - shown.n)
+            progress.reach(done)
             yield item
-    finally:
-        if shown is not None:
-            shown.close()

@@ -22,6 +22,5 @@ def test_only_long_work_is_shown(doing, monkeypatch, capsys):
     CALLS[doing]()
     assert capsys.readouterr() == ("", "")
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-    monkeypatch.setattr(progress, "_QUICK_SECONDS", -1)
     CALLS[doing]()
     assert doing in capsys.readouterr().err

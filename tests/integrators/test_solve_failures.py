@@ -16,7 +16,7 @@ import pytest
 
 import ecodelay as ed
 from ecodelay import progress
-from ecodelay.integrators import internals, native, run, table
+from ecodelay.integrators import internals, native, table
 from ecodelay.integrators.compiler import Compiled
 
 ADAPTIVE = pytest.mark.parametrize("method", ["auto", "stiff"])
@@ -160,7 +160,6 @@ def test_a_run_that_will_not_fit_in_memory_says_so_early(monkeypatch):
 def test_a_long_run_shows_its_progress(hutchinson, monkeypatch, capsys):
     ed.solve(hutchinson, 1, 10)
     assert not capsys.readouterr().err
-    monkeypatch.setattr(run, "_QUICK", 0)
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     ed.solve(hutchinson, 1, 10)
     assert "Solving" in capsys.readouterr().err

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import time
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..equations.model import Model, require_model
 from ..equations.system import System
 from ..errors import ModelError, SolverError
 from ..inputs import Array
-from ..progress import bar
+from ..progress import Progress
 from . import jumps, stepping, switches
 from .breakpoints import fixed_stops
 from .compiler import compiled, constants
@@ -28,8 +27,6 @@ from .stepping import CHANGE, DIPPED, DONE, FULL, LEFT_LOGS, NOT_FINITE, PAUSED,
 from .stiffness import FIRST_PATIENCE, Steppers, copied
 from .table import Table
 from .tableau import LANES
-
-_QUICK = 1.0  # seconds; a shorter run does not pay for making a bar
 
 
 class Run:
@@ -185,20 +182,13 @@ class Run:
 
     def _go(self, until: float) -> tuple[int, int]:
         """Take batches of steps until one fails or the time is reached. Long work shows a bar."""
-        (status, at_fault), began, shown = self._jump(), time.monotonic(), None
-        start = self.t
-        try:
+        (status, at_fault), start = self._jump(), self.t
+        with Progress(100, "%", "Solving") as progress:
             while status == PAUSED and self.t < until and self.steps < self._options.max_steps:
-                if shown is not None:
-                    shown.update(int(100 * (self.t - start) / (until - start)) - shown.n)
-                elif time.monotonic() > began + _QUICK:
-                    shown = bar(100, "%", doing="Solving")
+                progress.reach(int(100 * (self.t - start) / (until - start)))
                 status, at_fault = self._batch(until)
                 if status in (PAUSED, DONE):
                     status, at_fault = self._jump()
-        finally:
-            if shown is not None:
-                shown.close()
         return status, at_fault
 
     def _batch(self, until: float) -> tuple[int, int]:

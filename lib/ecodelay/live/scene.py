@@ -112,7 +112,7 @@ def checked_chart(chart: Any, sliders: Ranges) -> Chart | None:
     """Give the chart with rising grids, under the names of its two sliders."""
     if chart is None:
         return None
-    from ..continuation.charts import Chart  # it brings in joblib, which is slow to import
+    from ..continuation.charts import Chart  # it brings in the sweeps, which are slow to import
 
     if not isinstance(chart, Chart) or len(chart.grid) != 2:
         raise ModelError("chart must be a Chart over two parameters, as from stability_chart.")

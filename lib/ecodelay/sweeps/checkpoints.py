@@ -20,8 +20,6 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-import joblib
-
 from ..equations.model import Model
 from ..errors import ModelError
 from .fingerprints import Fingerprint
@@ -116,6 +114,8 @@ class Checkpoints:
 
 
 def _name(model: Model) -> str:
+    import joblib  # slow to import, and a sweep with no folder does without it
+
     key = repr((model.text, sorted(model.params.items())))
     return str(joblib.hash(key + "".join(k + data.digest for k, data in model.inputs.items())))
 

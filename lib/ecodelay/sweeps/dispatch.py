@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import multiprocessing
+import sys
 import time
 import warnings
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import Any
 
-import joblib
+import loky
 
 from ..equations.model import Model
 from ..errors import ModelError
@@ -26,16 +28,15 @@ def outcomes(
 ) -> Generator[Outcome, None, None]:
     """Yield each point's outcome. If a point comes twice, the later outcome stands."""
     global _sweeping
-    backend, configured = joblib.parallel.get_active_backend()
+    backend, cores = _configured()
     chosen = workers not in (None, -1)
-    jobs = whole(workers, "workers") if chosen else joblib.effective_n_jobs(configured or -1)
-    remote = type(backend).__name__ not in ("LokyBackend", "MultiprocessingBackend")
+    jobs = whole(workers, "workers") if chosen else cores
+    remote = backend is not None
     busy = _sweeping or (multiprocessing.current_process().daemon and not remote)
     left, start, reason = dict(points), time.perf_counter(), ""
     if jobs > 1 and len(points) > (not chosen) and not busy:
         if getattr(backend, "supports_sharedmem", False):  # threads, which copy nothing
-            calls = [joblib.delayed(task.attempt)(*point) for point in points.items()]
-            yield from joblib.Parallel(jobs, return_as="generator_unordered")(calls)
+            yield from _in_parallel(task.attempt, points.items(), jobs)
             return
         reason = _unsendable(task, chosen)
         _sweeping = True
@@ -60,6 +61,26 @@ def outcomes(
         yield task.attempt(*point)
 
 
+def _configured() -> tuple[Any, int]:
+    """Give the backend that `joblib.parallel_config` names in place of processes, and its jobs."""
+    joblib = sys.modules.get("joblib")  # which is slow to import, and configured only if it is
+    if joblib is None:
+        return None, loky.cpu_count()
+    backend, jobs = joblib.parallel.get_active_backend()
+    local = type(backend).__name__ in ("LokyBackend", "MultiprocessingBackend")
+    return None if local else backend, joblib.effective_n_jobs(jobs or -1)
+
+
+def _in_parallel(
+    function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int, **options: Any
+) -> Any:
+    """Make the calls on joblib's backend, and yield their results as they come."""
+    from joblib import Parallel, delayed
+
+    parallel = Parallel(jobs, return_as="generator_unordered", **options)
+    return parallel([delayed(function)(*arguments) for arguments in calls])
+
+
 def _unsendable(task: Task, chosen: bool) -> str:
     """Say why the function cannot leave this process, if it cannot."""
     try:
@@ -76,8 +97,8 @@ def _through_joblib(
     task: Task, points: dict[int, Model], jobs: int
 ) -> Iterator[tuple[Outcome, bool]]:
     rows, count = list(points.items()), min(len(points), _BATCHES_PER_JOB * jobs)
-    calls = [joblib.delayed(Task.run)(task, rows[k::count]) for k in range(count)]
-    for report in joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)(calls):
+    calls = [(task, rows[k::count]) for k in range(count)]
+    for report in _in_parallel(Task.run, calls, jobs, batch_size=1):
         if report.stateful:
             raise Stateful
         yield from ((outcome, False) for outcome in report.outcomes())

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..equations.model import Model, require_model
 from ..errors import ModelError
 from ..inputs import Array, position, row_of_numbers
-from ..progress import bar
+from ..progress import Progress
 from .checkpoints import Checkpoints
 from .dispatch import outcomes
 from .task import Task, cause_of
@@ -101,17 +101,17 @@ def sweep(
     results = _stored(store, models, reuse) if store else {}
     pending = {k: point for k, point in models.items() if k not in results}
     computed = outcomes(Task(function, watch=bool(store)), pending, workers)
-    with bar(len(pending), "point", progress) as shown, closing(computed):
+    with Progress(len(points), "point", wanted=progress) as shown, closing(computed):
         for outcome in computed:
             if store and not outcome.cause:
                 outcome = store.save(models[outcome.k], outcome)
-            shown.update(outcome.k not in results and outcome.k not in causes)
             results.pop(outcome.k, None)
             causes.pop(outcome.k, None)
             if outcome.cause:
                 causes[outcome.k] = outcome.cause
             else:
                 results[outcome.k] = outcome.result
+            shown.reach(len(results) + len(causes))
 
     failures = [
         Failure(tuple(map(int, np.unravel_index(k, shape))), points[k][1], causes[k])
