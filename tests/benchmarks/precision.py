@@ -3,6 +3,7 @@
 import math
 import signal
 from functools import partial
+from itertools import takewhile
 from statistics import median
 
 from peers import contenders
@@ -44,11 +45,20 @@ def climb(problem, run, to_beat=math.inf):
         enough = error < TARGET / 1000 or (error < TARGET and time > PATIENCE / 5)
         if enough or time > min(PATIENCE, 10 * to_beat):
             break
-    high = min((level for level, error, _ in points if error <= TARGET), default=2)
-    if high > 2:  # close in on the target, so that no solver pays for digits beyond it
-        for gap in (1 / 2, 1 / 4, 1 / 8):
-            high -= gap * (measure(high - gap)[0] <= TARGET)
+    # Close in on the target by quarters, so that no solver pays for digits beyond it.
+    if passed := settled(points):
+        loosest, tightest = passed[-1][0], passed[0][0]
+        for quarter in (3, 2, 1, -1, -2, -3):
+            level = loosest + quarter / 4
+            if 2 < level < tightest and measure(level)[0] > TARGET:
+                break
     return sorted(point for point in points if point[1] < math.inf)
+
+
+def settled(points):
+    """Give the finished runs from the tightest down to the first miss, so no lucky dip counts."""
+    finished = sorted((point for point in points if point[1] < math.inf), reverse=True)
+    return list(takewhile(lambda point: point[1] <= TARGET, finished))
 
 
 def trials(problem, settings):
@@ -56,9 +66,8 @@ def trials(problem, settings):
     to_beat = math.inf
     for name, run in settings.items():
         curve = climb(problem, run, to_beat)
-        passed = [point for point in curve if point[1] <= TARGET]
         least = min((error for _, error, _ in curve), default=math.inf)
-        level, error, time = min(passed, default=(None, least, math.inf))
+        level, error, time = min(settled(curve), default=(None, least, math.inf))
         to_beat = min(to_beat, time)
         yield {"setting": name, "level": level, "error": error, "curve": curve}
 

@@ -61,7 +61,7 @@ def targets(results):
         times = {s: found[s]["seconds"] for s in found if "seconds" in found[s]}
         if (ours := times.pop("ecodelay", None)) and times:
             if peer not in SOLVERS:
-                fastest = min(times, key=lambda s: np.median(times[s]))
+                fastest = min(times, key=lambda s: np.median(np.divide(times[s], ours)))
                 yield goal(f"{name}: {peer} ({fastest}) / ecodelay", times[fastest], ours, least)
             elif peer in times:
                 yield goal(f"{name}: {peer} / ecodelay", times[peer], ours, least)
@@ -112,7 +112,7 @@ def solves(results):
             if "seconds" in entry:
                 times = entry["seconds"]
                 speed = "" if name == "ecodelay" else ratio(times, found["ecodelay"]["seconds"])
-                row = f"{setting}, {entry['level']:.1f}", error, duration(times), speed
+                row = f"{setting}, {entry['level']:g}", error, duration(times), speed
             else:
                 row = setting, error.replace("inf", "no run finished"), "does not get there", ""
             rows.append((problem if name == "ecodelay" else "", name, *row))

@@ -49,7 +49,10 @@ class SmoothOrbit(Orbit):
 
     @property
     def gain(self) -> float:
-        """About the largest factor by which an error in the equations moves the orbit."""
+        """About the largest factor by which an error in the equations moves the orbit.
+
+        Rounding limits what can be measured, so read a gain above 1e16 as a lower bound.
+        """
         return float(np.abs(self._response).max())
 
     @property
