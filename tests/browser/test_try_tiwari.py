@@ -116,3 +116,11 @@ def test_h_each_cure_stops_the_bursts(figure, cure):
     assert peaks_in_last_year(view) >= 4
     view.type(**cure)
     assert peaks_in_last_year(view) == 1
+
+
+def test_h_the_weaker_refuge_leaves_the_smaller_swing(figure):
+    view = figure("tiwari", "H")
+    view.type(k11=3)
+    under_fear = view.swing(0.75, 1)[0]
+    view.type(k11=0, m11=0.1)
+    assert view.swing(0.75, 1)[0] < under_fear / 2

@@ -48,6 +48,13 @@ def endemic(model: ed.Model) -> Array:
     return _endemic(model.replace(tau=1))
 
 
+def stable_on(model: ed.Model, day: float) -> bool:
+    """Tell, by a certificate, whether one day's equilibrium is stable."""
+    stopped = on_day(model, day)
+    (state,) = ed.interior_equilibria(stopped)
+    return bool(ed.certify(stopped, state).unstable == 0)
+
+
 @cache
 def _polynomials(model: ed.Model) -> tuple[Array, Array, Complex]:
     """Give P and Q of P(λ) = Q(λ) exp(−λτ) on each of DAYS, and the midsummer roots at τ = 1."""
