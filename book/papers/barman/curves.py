@@ -30,15 +30,12 @@ EFFORTS = {"E1": ("E1",), "E2": ("E2",), "both": ("E1", "E2")}
 
 @cache
 def _compiled(*formulas: s.Expr) -> Callable[..., Any]:
-    names = [s.x, s.y, *base.symbolic.parameters]
-    function: Callable[..., Any] = sp.lambdify(names, formulas, cse=True)
-    return function
+    return ed.numeric(formulas)
 
 
 def on_grid(formulas: list[s.Expr], params: Mapping[str, Any], state: Any) -> Array:
     """Evaluate formulas where the parameters and the state may be arrays."""
-    values = _compiled(*formulas)(*state, *(params[n] for n in base.system.parameters))
-    return np.array(np.broadcast_arrays(*values), dtype=float)
+    return np.asarray(_compiled(*formulas)(base, state, **params))
 
 
 @cache
