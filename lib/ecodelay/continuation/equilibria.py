@@ -118,7 +118,7 @@ def hopf_points(
     start = state_vector(state, model.states, "the state")
     ends = (branch.points[0], branch.points[-1])
     for end, code, reason in zip(ends, branch.endings, branch.ended, strict=True):
-        if code in (Ending.LOST, Ending.MAX_POINTS):
+        if code.unfinished:
             raise AnalysisError(
                 f"the branch is lost at {name} = {end.value:g}: {reason}. "
                 "Narrow the range, or see the part before with equilibrium_branch."

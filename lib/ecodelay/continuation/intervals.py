@@ -17,7 +17,7 @@ from ..stability.linear import Characteristic, delay_slopes, jacobians
 from ..stability.newton import equilibrium_near
 from ..stability.switches import Crossing, Switches, switches
 from .equilibria import AT_THE_END, equilibrium_branch
-from .points import Ending, Point
+from .points import Point
 
 MAX_POINTS = 20_000  # along a branch: each crossing takes about twenty
 
@@ -129,7 +129,7 @@ def _sheet(model: Model, state: tuple[float, ...], name: str, top: float) -> lis
     first = max((k for k in folds if k < home), default=0)
     last = min((k for k in folds if k > home), default=len(points) - 1)
     for end, code, reason in zip((first, last), branch.endings, branch.ended, strict=True):
-        if end not in folds and code in (Ending.LOST, Ending.MAX_POINTS):
+        if end not in folds and code.unfinished:
             raise AnalysisError(
                 f"the equilibrium is lost at {name} = {points[end].value:g}: {reason}."
             )

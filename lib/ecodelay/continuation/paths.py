@@ -35,7 +35,7 @@ def _carried(
     line = _Line(model, np.array(state), dict(moved))
     y, tangent = line.begin(np.append(state, 0.0))
     points, end = march(line, line.examine(y, np.sign(tangent[-1]) * tangent), STEP, MAX_POINTS)
-    if end.code in (Ending.LOST, Ending.MAX_POINTS):
+    if end.code.unfinished:
         raise AnalysisError(f"the equilibrium {shown(state)} is lost on the way: {end.reason}.")
     last = points[-1].state if points else None
     if end.code is not Ending.LIMIT or last is None:

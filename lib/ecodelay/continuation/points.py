@@ -26,6 +26,11 @@ class Ending(Enum):
     MAX_POINTS = auto()
     LOST = auto()
 
+    @property
+    def unfinished(self) -> bool:
+        """Whether the follower gave up, so that the branch may go on unseen."""
+        return self in (Ending.LOST, Ending.MAX_POINTS)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Point:

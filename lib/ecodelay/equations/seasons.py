@@ -16,7 +16,7 @@ from . import guards
 from .model import Model, derived, require_model
 from .operations import OPERATIONS
 from .parser import Equation, Tree
-from .program import Program, Step
+from .program import Program
 from .system import System
 from .typeset import as_text
 
@@ -226,10 +226,7 @@ def _literal(digits: str, old: Tree) -> Tree:
 def _partition(model: Model, length: float) -> Array:
     """Divide [0, length] evenly and at the inputs' samples, then bisect towards each switch."""
     system, program = model.system, Program(model.system.program.steps)
-    ends = np.linspace(0, length, _INTERVALS + 1)
-    for step in (program.steps[i] for i in program.needed(system.rates)):
-        if step.op == "input":
-            ends = np.union1d(ends, samples_read(model, step, 0, length))
+    ends = np.union1d(np.linspace(0, length, _INTERVALS + 1), samples_read(model, 0, length))
     levels = guards.find(system, program, list(system.rates), frozenset()).levels
     found, low, high = [ends], ends[:-1], ends[1:]
     for _ in range(_HALVINGS if levels else 0):
@@ -243,16 +240,20 @@ def _partition(model: Model, length: float) -> Array:
     return np.unique(np.concatenate(found))
 
 
-def samples_read(model: Model, step: Step, start: float, end: float) -> Array:
-    """List when an "input" step reads a sample, and refuse a series that is too short."""
-    (lead,), series = model.system.program.values(step.args, model.params), step.value.series
-    if not series.covers([start + lead, end + lead]).all():
-        raise ModelError(
-            f"{step.value.name} is needed from t = {start + lead:g} to {end + lead:g}, but its "
-            f"series runs from {series.times[0]:g} to {series.times[-1]:g}. "
-            "Change the span of time, or give more samples."
-        )
-    times = series.times - lead
+def samples_read(model: Model, start: float, end: float) -> Array:
+    """List when the rates read a sample of any input, and refuse a series that is too short."""
+    program, found = model.system.program, [np.empty(0)]
+    steps = (program.steps[i] for i in program.needed(model.system.rates))
+    for step in (step for step in steps if step.op == "input"):
+        (lead,), series = program.values(step.args, model.params), step.value.series
+        if not series.covers([start + lead, end + lead]).all():
+            raise ModelError(
+                f"{step.value.name} is needed from t = {start + lead:g} to {end + lead:g}, but its "
+                f"series runs from {series.times[0]:g} to {series.times[-1]:g}. "
+                "Change the span of time, or give more samples."
+            )
+        found.append(series.times - lead)
+    times = np.concatenate(found)
     return np.asarray(times[(times > start) & (times < end)])
 
 

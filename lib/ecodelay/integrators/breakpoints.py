@@ -38,12 +38,7 @@ def fixed_stops(model: Model, options: Options, delays: list[float], joints: lis
         found += [t + s for t in options.jump_times for s in echoes]
     if model.system.inputs:
         echoes = (0.0, *_sums(lengths, order - 2, _AFTER_SAMPLE, end - start))
-        program = model.system.program
-        for step in (program.steps[i] for i in program.needed(model.system.rates)):
-            if step.op == "input":
-                found += (
-                    np.add.outer(samples_read(model, step, start, end), echoes).ravel().tolist()
-                )
+        found += np.add.outer(samples_read(model, start, end), echoes).ravel().tolist()
     stops = _after_start(lengths, order, start, end)
     return np.array(_distinct([*stops, *found], start, end) if found else stops)
 

@@ -19,6 +19,19 @@ METHODS = ("auto", "explicit", "stiff", "rk4")
 MAX_STIFF_STATES = 200
 
 
+def time_span(t_start: float | None, t_end: float) -> tuple[float, float]:
+    """Check when a run starts, which is by default at 0, and when it ends."""
+    if t_start is None:
+        return 0.0, positive(t_end, "t_end")
+    start, end = number(t_start, "t_start"), number(t_end, "t_end")
+    if end <= start:
+        raise ModelError(
+            f"t_end = {end:g} must come after t_start = {start:g}: "
+            "it is the time at which the run ends, not its length."
+        )
+    return start, end
+
+
 class Options:
     """See `solve` for their meaning."""
 
@@ -38,13 +51,7 @@ class Options:
         t_start: float | None = None,
         jumps: Iterable[Jump] | None = None,
     ) -> None:
-        self.t_start = 0.0 if t_start is None else number(t_start, "t_start")
-        self.t_end = positive(t_end, "t_end") if t_start is None else number(t_end, "t_end")
-        if self.t_end <= self.t_start:
-            raise ModelError(
-                f"t_end = {self.t_end:g} must come after t_start = {self.t_start:g}: "
-                "it is the time at which the run ends, not its length."
-            )
+        self.t_start, self.t_end = time_span(t_start, t_end)
         self.jumps = [] if jumps is None else in_order(jumps, self.t_start, self.t_end)
         self.jump_times = [time for time, _ in self.jumps]
         self.keep, self.order = keep, ORDER if step is None else 4

@@ -13,9 +13,10 @@ from scipy.spatial.distance import cdist
 from ..equations.model import Model
 from ..equations.seasons import season_length
 from ..errors import AnalysisError, ModelError, unknown
-from ..inputs import Array, number, positive
+from ..inputs import Array
 from ..integrators.driver import solve
 from ..integrators.history import History, as_function
+from ..integrators.options import time_span
 from ..integrators.solution import Solution
 from ..stability.linear import TINY, term_sizes
 from .sections import LOG_OF_ZERO, Section, rises, section, with_logs
@@ -68,12 +69,7 @@ def checked_span(t_end: float, options: dict[str, Any], but: str = "") -> tuple[
             "the long run is judged from the rates, so jumps cannot be taken. Use solve and "
             "strobe(solution, period), or write each jump as a short season of step."
         )
-    if options.get("t_start") is None:
-        return 0.0, positive(t_end, "t_end")
-    start, end = number(options["t_start"], "t_start"), number(t_end, "t_end")
-    if end <= start:
-        raise ModelError(f"t_end = {end:g} must come after t_start = {start:g}.")
-    return start, end
+    return time_span(options.get("t_start"), t_end)
 
 
 def solve_and_judge(model: Model, history: History, t_end: float, **options: Any) -> Regime:
